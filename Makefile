@@ -1,0 +1,35 @@
+GOLANGCI_LINT_VERSION := v2.15.0
+# The version is part of the path, so that a new one is installed when it changes.
+GOLANGCI_LINT := bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
+
+.PHONY: build run test test-heavy test-race lint
+
+# Write bin/quorate, one static binary.
+build:
+	CGO_ENABLED=0 go build -o bin/quorate ./cmd/quorate
+
+# Start a local cluster with sample data. QUORATE_LISTEN and QUORATE_DATA move it.
+run: build
+	@bin/quorate dev --sample
+
+# The e2e package builds the binary itself, which Go's test cache cannot see.
+test:
+	go test $$(go list ./... | grep -v '/e2e$$')
+	go test -count=1 ./e2e
+
+# Every test, with those behind the heavy build tag, one package at a time.
+test-heavy:
+	go test -tags heavy -count=1 -p 1 -timeout 45m ./...
+
+# The race detector needs a C compiler. It cannot see into e2e's processes.
+test-race:
+	CGO_ENABLED=1 go test -race -timeout 20m $$(go list ./... | grep -v '/e2e')
+
+lint: $(GOLANGCI_LINT)
+	@unformatted=$$(gofmt -l .); if [ -n "$$unformatted" ]; then echo "gofmt would change:"; echo "$$unformatted"; exit 1; fi
+	go vet -tags heavy ./...
+	$(GOLANGCI_LINT) run
+
+$(GOLANGCI_LINT):
+	GOBIN="$(CURDIR)/bin" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+	mv bin/golangci-lint $@
