@@ -1,0 +1,40 @@
+package main
+
+import "github.com/spf13/cobra"
+
+func init() {
+	// A subcommand's own hook must not hide the root's, which reads the environment.
+	cobra.EnableTraverseRunHooks = true
+	cobra.EnableCommandSorting = false
+}
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "quorate",
+		Short: "A replicated ledger of balances and shares",
+		Long: `Quorate keeps balances and share counts on a majority of replicas.
+
+Every flag can also come from the environment: --url from QUORATE_URL, or, for
+one command alone, from a variable such as QUORATE_STATUS_URL.`,
+		Example: `  quorate dev --sample
+  quorate status`,
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return flagsFromEnvironment(cmd) },
+	}
+	addGroup(root, "Run servers:",
+		newDevCommand(), newServerCommand(), newWatchdogCommand())
+	addGroup(root, "Look after a cluster:",
+		newReplicaCommand())
+	root.AddCommand(newVersionCommand())
+	return root
+}
+
+// addGroup adds commands that the help lists together under title.
+func addGroup(parent *cobra.Command, title string, commands ...*cobra.Command) {
+	parent.AddGroup(&cobra.Group{ID: title, Title: title})
+	for _, cmd := range commands {
+		cmd.GroupID = title
+		parent.AddCommand(cmd)
+	}
+}
