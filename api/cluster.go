@@ -1,6 +1,14 @@
 package api
 
-// Cluster is one front's view of the cluster.
+// Cluster is one front's view of the cluster. It is the answer of these routes,
+// of which only adding and removing a replica need a quorum:
+//
+//	GET    /v1/cluster
+//	GET    /v1/cluster/events                   server-sent: now, and on each change
+//	POST   /v1/cluster/replicas                 with a NewReplica
+//	DELETE /v1/cluster/replicas/{name}
+//	POST   /v1/cluster/replicas/{name}/fail
+//	POST   /v1/cluster/replicas/{name}/restore
 type Cluster struct {
 	// ID names the cluster. It is empty until the cluster has been formed.
 	ID string `json:"id"`
@@ -62,4 +70,19 @@ type Replica struct {
 	Progress *float64 `json:"progress,omitempty"`
 	// Detail says why the replica is not up.
 	Detail string `json:"detail,omitempty"`
+}
+
+// NewReplica is the body of POST /v1/cluster/replicas.
+type NewReplica struct {
+	Name string `json:"name"`
+	// Address is the HOST:PORT on which the replica listens.
+	Address string `json:"address"`
+}
+
+// Health is the 200 answer of GET /livez and GET /readyz.
+type Health struct {
+	// Status is "ok".
+	Status string `json:"status"`
+	// Front is the name of the front that answers.
+	Front string `json:"front"`
 }

@@ -1,0 +1,63 @@
+package api
+
+import (
+	"encoding/json"
+	"time"
+)
+
+// TypeExpire is the Type of the event that frees an expired hold. The ledger
+// makes these itself; a caller cannot submit one.
+const TypeExpire Type = "expire"
+
+// Event is a committed operation.
+//
+//	GET /v1/events?after=SEQUENCE   a Page
+//
+// With "Accept: text/event-stream" the route sends server-sent events without
+// end. Each has an Event as its data and the sequence as its id, and
+// Last-Event-ID resumes the stream.
+type Event struct {
+	Sequence uint64    `json:"sequence"`
+	ID       string    `json:"id"`
+	Type     Type      `json:"type"`
+	Time     time.Time `json:"time"`
+	// Date is the value date.
+	Date time.Time `json:"date"`
+	// Operation is what was submitted, in the form that a batch takes. It
+	// unmarshals into the Operation that goes with Type.
+	Operation json.RawMessage `json:"operation"`
+	// Legs are the amounts that the operation moved.
+	Legs  []Leg  `json:"legs,omitempty"`
+	Fills []Fill `json:"fills,omitempty"`
+	// Balances are those that the operation changed, as it left them.
+	Balances []Balance         `json:"balances"`
+	Metadata map[string]string `json:"metadata,omitempty"`
+}
+
+// VerifyState says how a verification stands.
+type VerifyState string
+
+// The states of a verification. VerifyAborted is not a verdict on the ledger:
+// the check could not be finished.
+const (
+	VerifyRunning VerifyState = "running"
+	VerifyPassed  VerifyState = "passed"
+	VerifyFailed  VerifyState = "failed"
+	VerifyAborted VerifyState = "aborted"
+)
+
+// Verification is one line of the answer to POST /v1/verify. Every line but
+// the last has the state VerifyRunning.
+type Verification struct {
+	State VerifyState `json:"state"`
+	// Done of Total operations have been run again.
+	Done  uint64 `json:"done"`
+	Total uint64 `json:"total"`
+	// Balances and Assets count what was checked, and Hash is the head of the
+	// hash chain. The last line has them.
+	Balances uint64 `json:"balances,omitempty"`
+	Assets   uint64 `json:"assets,omitempty"`
+	Hash     string `json:"hash,omitempty"`
+	// Detail says what is wrong, or why the check stopped.
+	Detail string `json:"detail,omitempty"`
+}

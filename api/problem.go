@@ -1,0 +1,86 @@
+package api
+
+import "net/http"
+
+// Code is the stable name of an error or a rejection. New codes may appear.
+type Code string
+
+// Codes of requests that stored nothing.
+const (
+	CodeInvalidRequest   Code = "invalid_request"
+	CodeUnauthenticated  Code = "unauthenticated"
+	CodeForbidden        Code = "forbidden"
+	CodeUnknownRoute     Code = "unknown_route"
+	CodeMethodNotAllowed Code = "method_not_allowed"
+	CodeRequestTimeout   Code = "request_timeout"
+	CodeTooLarge         Code = "too_large"
+	CodeOverloaded       Code = "overloaded"
+	CodeInternal         Code = "internal"
+	// CodeNoQuorum means that this request certainly applied nothing.
+	CodeNoQuorum Code = "no_quorum"
+	// CodeOutcomeUnknown means that the write may yet commit. Retry with the same id.
+	CodeOutcomeUnknown Code = "outcome_unknown"
+)
+
+// Codes of things that do not exist: 404 on a read, 422 as a rejection.
+const (
+	CodeUnknownHolder    Code = "unknown_holder"
+	CodeUnknownAsset     Code = "unknown_asset"
+	CodeUnknownOperation Code = "unknown_operation"
+	CodeUnknownTransfer  Code = "unknown_transfer"
+	CodeUnknownHold      Code = "unknown_hold"
+	CodeUnknownOffer     Code = "unknown_offer"
+	CodeUnknownCompany   Code = "unknown_company"
+)
+
+// Codes of rejections.
+const (
+	CodeIDReused           Code = "id_reused"
+	CodeAlreadyExists      Code = "already_exists"
+	CodeTagMismatch        Code = "tag_mismatch"
+	CodeInsufficientFunds  Code = "insufficient_funds"
+	CodeInsufficientShares Code = "insufficient_shares"
+	CodeOverflow           Code = "overflow"
+)
+
+// Codes of the cluster's routes.
+const (
+	CodeUnknownReplica     Code = "unknown_replica"
+	CodeReplicaUnreachable Code = "replica_unreachable"
+	CodeChangeRefused      Code = "change_refused"
+)
+
+// RejectionStatus returns the HTTP status of a write that is rejected with c.
+func (c Code) RejectionStatus() int {
+	switch c {
+	case CodeInvalidRequest:
+		return http.StatusBadRequest
+	case CodeIDReused, CodeAlreadyExists:
+		return http.StatusConflict
+	case CodeTagMismatch:
+		return http.StatusPreconditionFailed
+	default:
+		return http.StatusUnprocessableEntity
+	}
+}
+
+// Problem is an RFC 9457 problem document, the body of every error.
+type Problem struct {
+	// Title is the text of the HTTP status.
+	Title  string `json:"title"`
+	Status int    `json:"status"`
+	Code   Code   `json:"code"`
+	// Detail names the field, the value and the cure.
+	Detail string `json:"detail"`
+	// ID is the operation's id, on a rejection and on a write's 429 or 503.
+	// For a batch it is the Idempotency-Key with which to retry.
+	ID string `json:"id,omitempty"`
+	// State is StateRejected on a rejection.
+	State State `json:"state,omitempty"`
+	// Sequence is that of a stored rejection.
+	Sequence uint64 `json:"sequence,omitempty"`
+	// Index is the place, from 0, of the operation that made a batch invalid.
+	Index *int `json:"index,omitempty"`
+}
+
+func (p *Problem) Error() string { return string(p.Code) + ": " + p.Detail }

@@ -1,0 +1,158 @@
+package api
+
+import "time"
+
+// Page is part of a list.
+type Page[T any] struct {
+	Items []T `json:"items"`
+	// Next is the ?cursor= of the next page, and keeps this page's filter. It
+	// is empty on the last page.
+	Next string `json:"next,omitempty"`
+}
+
+// Balance is what one holder has of one asset.
+//
+//	GET /v1/holders/{holder}/balances/{asset}?at=TIME
+//	GET /v1/assets/{code}/holders                       a Page: the cap table
+type Balance struct {
+	Holder  string `json:"holder"`
+	Asset   string `json:"asset"`
+	Balance string `json:"balance"`
+	// Held is reserved by open holds and offers.
+	Held string `json:"held"`
+	// Available is Balance - Held.
+	Available string `json:"available"`
+	// Offered is the part of Held that is on offer, if any.
+	Offered string `json:"offered,omitempty"`
+	// Overdraft is how far below zero Available may go, if at all.
+	Overdraft string `json:"overdraft,omitempty"`
+	// Tag rises by one with each write. It is also the ETag.
+	Tag uint64 `json:"tag"`
+}
+
+// Copies shows each replica's own version of a balance. It needs no quorum.
+//
+//	GET /v1/holders/{holder}/balances/{asset}/replicas
+type Copies struct {
+	Items []Copy `json:"items"`
+	// Tag is the highest among Items, and Balance the value that goes with it.
+	Tag     uint64 `json:"tag"`
+	Balance string `json:"balance,omitempty"`
+}
+
+// Copy is one replica's version of a balance.
+type Copy struct {
+	Replica string `json:"replica"`
+	Tag     uint64 `json:"tag"`
+	// Balance is empty if the replica gave no version, and Detail says why.
+	Balance string `json:"balance,omitempty"`
+	Detail  string `json:"detail,omitempty"`
+}
+
+// Entry is one line of a statement, which lists the newest first.
+//
+//	GET /v1/holders/{holder}/balances/{asset}/entries?from=TIME&to=TIME   a Page
+type Entry struct {
+	// ID, Type, Sequence and Time are those of the operation.
+	ID       string    `json:"id"`
+	Type     Type      `json:"type"`
+	Sequence uint64    `json:"sequence"`
+	Time     time.Time `json:"time"`
+	// Date is the value date.
+	Date time.Time `json:"date"`
+	// Amount is the change of the balance, negative for a payment.
+	Amount string `json:"amount"`
+	// Counterparty is the other holder, if there is exactly one.
+	Counterparty string `json:"counterparty,omitempty"`
+	// Balance, Held and Tag are as the operation left them.
+	Balance  string            `json:"balance"`
+	Held     string            `json:"held"`
+	Tag      uint64            `json:"tag"`
+	Metadata map[string]string `json:"metadata,omitempty"`
+}
+
+// Holder is an owner of balances.
+//
+//	GET /v1/holders/{holder}
+//	GET /v1/holders?prefix=TEXT   a Page
+type Holder struct {
+	Holder   string            `json:"holder"`
+	Frozen   bool              `json:"frozen"`
+	Balances []Balance         `json:"balances"`
+	Metadata map[string]string `json:"metadata"`
+}
+
+// Asset is a currency or a kind of share.
+//
+//	GET /v1/assets/{code}
+//	GET /v1/assets          a Page
+type Asset struct {
+	Code  string `json:"code"`
+	Scale int    `json:"scale"`
+}
+
+// Company is an asset with a treasury.
+//
+//	GET /v1/companies/{code}
+//	GET /v1/companies          a Page
+type Company struct {
+	Code string `json:"code"`
+	// Shares is the number issued, and Available what the treasury still has.
+	Shares    string `json:"shares"`
+	Available string `json:"available"`
+	// Treasury is the holder that keeps the unsold shares and the proceeds.
+	Treasury string `json:"treasury"`
+	Price    *Price `json:"price,omitempty"`
+}
+
+// OfferState says whether an offer can still be filled.
+type OfferState string
+
+// The states of an offer.
+const (
+	OfferOpen      OfferState = "open"
+	OfferFilled    OfferState = "filled"
+	OfferCancelled OfferState = "cancelled"
+)
+
+// Offer is shares put up for sale.
+//
+//	GET /v1/offers/{offer}
+//	GET /v1/offers?asset=CODE&seller=HOLDER&state=STATE   a Page
+type Offer struct {
+	ID     string     `json:"id"`
+	State  OfferState `json:"state"`
+	Seller string     `json:"seller"`
+	Asset  string     `json:"asset"`
+	// Quantity is what was offered, and Remaining what has not been sold.
+	Quantity  string    `json:"quantity"`
+	Remaining string    `json:"remaining"`
+	Price     *Price    `json:"price,omitempty"`
+	Sequence  uint64    `json:"sequence"`
+	Time      time.Time `json:"time"`
+}
+
+// HoldState says whether a hold still reserves its amounts.
+type HoldState string
+
+// The states of a hold.
+const (
+	HoldOpen     HoldState = "open"
+	HoldCaptured HoldState = "captured"
+	HoldReleased HoldState = "released"
+	HoldExpired  HoldState = "expired"
+)
+
+// Hold is a reserved transfer.
+//
+//	GET /v1/holds/{hold}
+//	GET /v1/holds?holder=HOLDER&state=STATE   a Page
+type Hold struct {
+	ID        string            `json:"id"`
+	State     HoldState         `json:"state"`
+	Legs      []Leg             `json:"legs"`
+	Sequence  uint64            `json:"sequence"`
+	Time      time.Time         `json:"time"`
+	ExpiresAt time.Time         `json:"expires_at,omitzero"`
+	Metadata  map[string]string `json:"metadata,omitempty"`
+}
