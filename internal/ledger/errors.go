@@ -1,0 +1,94 @@
+package ledger
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+)
+
+// Code names the reason for a rejection or a failed read. Codes are stable.
+type Code string
+
+// The codes. docs/ledger.md says when each is given.
+const (
+	CodeInvalidRequest     Code = "invalid_request"
+	CodeIDReused           Code = "id_reused"
+	CodeBatchRejected      Code = "batch_rejected"
+	CodeAlreadyExists      Code = "already_exists"
+	CodeTagMismatch        Code = "tag_mismatch"
+	CodeInsufficientFunds  Code = "insufficient_funds"
+	CodeInsufficientShares Code = "insufficient_shares"
+	CodeOverflow           Code = "overflow"
+	CodeHolderFrozen       Code = "holder_frozen"
+	CodeUnknownHolder      Code = "unknown_holder"
+	CodeUnknownAsset       Code = "unknown_asset"
+	CodeUnknownOperation   Code = "unknown_operation"
+	CodeUnknownTransfer    Code = "unknown_transfer"
+	CodeUnknownHold        Code = "unknown_hold"
+	CodeUnknownOffer       Code = "unknown_offer"
+	CodeUnknownCompany     Code = "unknown_company"
+	CodeAlreadyReversed    Code = "already_reversed"
+	CodeNotReversible      Code = "not_reversible"
+	CodeHoldClosed         Code = "hold_closed"
+	CodeHoldExpired        Code = "hold_expired"
+	CodeInvalidCapture     Code = "invalid_capture"
+	CodeOfferClosed        Code = "offer_closed"
+	CodeMixedPrices        Code = "mixed_prices"
+	CodeInexactPrice       Code = "inexact_price"
+	CodeTooManyFills       Code = "too_many_fills"
+)
+
+// Error is a refusal that the caller can cure. Validation gives
+// CodeInvalidRequest, and a query gives that or one of the unknown_ codes.
+type Error struct {
+	Code   Code
+	Detail string
+}
+
+func (e *Error) Error() string { return e.Detail }
+
+var (
+	// ErrDamaged is wrapped by errors about a stored record that does not decode,
+	// or that is missing although another record points to it.
+	ErrDamaged = errors.New("the ledger's records are damaged")
+	// ErrNewerFormat is wrapped by the error about data from a later release.
+	ErrNewerFormat = errors.New("the ledger was written by a newer release")
+)
+
+func reject(code Code, format string, args ...any) *Error {
+	return &Error{Code: code, Detail: fmt.Sprintf(format, args...)}
+}
+
+func invalid(format string, args ...any) error { return reject(CodeInvalidRequest, format, args...) }
+
+func damaged(key, problem string) error {
+	return fmt.Errorf("%w: record %q %s", ErrDamaged, key, problem)
+}
+
+func undecodable(key string) error { return damaged(key, "does not decode") }
+
+// quote shows a caller's value, cut so that a huge one is not echoed.
+func quote(value string) string {
+	const shownBytesMax = 140
+	if len(value) > shownBytesMax {
+		return strconv.Quote(value[:shownBytesMax]) + "…"
+	}
+	return strconv.Quote(value)
+}
+
+func unknownHolder(holder string) *Error {
+	return reject(CodeUnknownHolder, "holder %q is not registered: register it first", holder)
+}
+
+func unknownAsset(code string) *Error {
+	return reject(CodeUnknownAsset, "asset %s does not exist: create it first", code)
+}
+
+func unknownCompany(code string) *Error {
+	return reject(CodeUnknownCompany, "company %s is not listed: list it first", code)
+}
+
+// unknownTarget is about a transfer, hold or offer.
+func unknownTarget(code Code, noun, id string) *Error {
+	return reject(code, "there is no %s %s: give the id of the committed operation that made it", noun, quote(id))
+}

@@ -1,0 +1,133 @@
+package ledger
+
+import (
+	"time"
+
+	"github.com/quorate-ledger/quorate/internal/amount"
+)
+
+// Asset is a currency or a kind of share.
+type Asset struct {
+	Code  string
+	Scale int
+	// Issued is what holders own in all: external's balance, negated.
+	Issued amount.Decimal
+}
+
+// Holder is an owner of balances.
+type Holder struct {
+	Holder   string
+	Frozen   bool
+	Metadata Metadata
+	// Balances are all that were ever written, by asset code.
+	Balances []Balance
+}
+
+// Company is an asset with a treasury that sells it and buys it back.
+type Company struct {
+	Code string
+	// Treasury is the id of the holder that has the unsold shares and the cash.
+	Treasury string
+	// Shares is the number listed, and Available what the treasury can sell now.
+	Shares, Available amount.Decimal
+	Price             *Money
+}
+
+// State is the stage that a hold or an offer has reached. The numbers are stored.
+type State uint8
+
+// A hold ends captured, released or expired; an offer filled or cancelled.
+const (
+	StateOpen State = iota + 1
+	StateCaptured
+	StateReleased
+	StateExpired
+	StateFilled
+	StateCancelled
+	stateEnd
+)
+
+// String returns the state's name in the API.
+func (s State) String() string {
+	if s == 0 || s >= stateEnd {
+		return "unknown"
+	}
+	return [...]string{"open", "captured", "released", "expired", "filled", "cancelled"}[s-1]
+}
+
+// Hold is a transfer whose funds are reserved but have not moved.
+type Hold struct {
+	ID       string
+	State    State
+	Sequence uint64
+	Time     time.Time
+	Legs     []Leg
+	// Date and ExpiresAt are nil if the hold was given none.
+	Date, ExpiresAt *time.Time
+	Metadata        Metadata
+	// ClosedBy is the id of the capture or release.
+	ClosedBy string
+	// Captured is the amount that the capture of a one-leg hold moved.
+	Captured *amount.Decimal
+}
+
+// Offer is a number of shares for sale.
+type Offer struct {
+	ID            string
+	State         State
+	Sequence      uint64
+	Time          time.Time
+	Seller, Asset string
+	// Remaining is the part of Quantity that has not been sold.
+	Quantity, Remaining amount.Decimal
+	// Price is for one share. It is nil if the shares are free.
+	Price    *Money
+	Metadata Metadata
+}
+
+// Transfer is a committed transfer or capture.
+type Transfer struct {
+	Event
+	// ReversedBy is the id of its reversal, if it has one.
+	ReversedBy string
+}
+
+// Entry is a line of a statement: one operation's effect on one balance.
+type Entry struct {
+	Sequence uint64
+	// ID is the operation's. It is empty for an expiry.
+	ID   string
+	Type Type
+	// Target is the transfer, hold or offer that the operation acted on.
+	Target     string
+	Time, Date time.Time
+	// Amount is the net change of the balance, negative for a payment.
+	Amount amount.Decimal
+	// Counterparty is the other holder, if there is exactly one.
+	Counterparty string
+	// Balance is the running balance, after the operation.
+	Balance  Balance
+	Metadata Metadata
+}
+
+// Paging selects a page of a list.
+type Paging struct {
+	// Limit is from 1 to PageItemsMax, or 0 for PageItemsDefault.
+	Limit int
+	// Cursor is the Next of the page before. It carries that page's filter, so
+	// the filter may be left out; a different one is an error.
+	Cursor string
+}
+
+// Page is a part of a list. Only an empty Next ends the list: a page may be
+// short, or even empty, to bound its cost.
+type Page[T any] struct {
+	Items []T
+	Next  string
+}
+
+// Period selects commit times from From to To, both included. Nil is unbounded.
+type Period struct{ From, To *time.Time }
+
+// OfferFilter narrows a list of offers. An empty field selects all.
+type OfferFilter struct{ Asset, Seller string }

@@ -1,0 +1,91 @@
+package ledger
+
+import (
+	"time"
+
+	"github.com/quorate-ledger/quorate/internal/amount"
+)
+
+// Reply answers a Request with an outcome for each operation, or with Invalid.
+type Reply struct {
+	Outcomes []Outcome
+	Invalid  *Invalid
+}
+
+// Invalid says why a whole request was refused, with nothing stored.
+type Invalid struct {
+	// Index is the operation at fault.
+	Index    int
+	Detail   string
+	TooLarge bool
+}
+
+// Outcome is what became of an operation. It is stored under the id, unless
+// its code is CodeIDReused.
+type Outcome struct {
+	ID   string
+	Type Type
+	// Replayed says that the outcome was stored before this operation ran.
+	Replayed bool
+	// Code and Detail are empty if the operation committed.
+	Code   Code
+	Detail string
+	// Sequence is 0 for a rejection.
+	Sequence uint64
+	// Time is in UTC, like every time that this package returns.
+	Time time.Time
+	// Balances are those that the operation wrote, as it left them.
+	Balances []Balance
+	// Fills is set by trade, buy and sell.
+	Fills []Fill
+}
+
+// Committed reports whether the operation took effect.
+func (o *Outcome) Committed() bool { return o.Code == "" }
+
+// Balance is what one holder has of one asset. Like every amount that this
+// package returns, its amounts have the asset's scale.
+type Balance struct {
+	Holder, Asset string
+	Balance       amount.Decimal
+	// Held is reserved by open holds and offers. Offered is the offers' part of it.
+	Held, Offered amount.Decimal
+	// Overdraft is how far below zero a payment may take Available.
+	Overdraft amount.Decimal
+	Tag       uint64
+}
+
+// Available returns Balance - Held.
+func (b *Balance) Available() amount.Decimal {
+	units, _ := b.Balance.Units.Sub(b.Held.Units) // the rules keep this in range
+	return amount.Decimal{Units: units, Scale: b.Balance.Scale}
+}
+
+// Fill is a number of shares that passed from one seller to one buyer.
+type Fill struct {
+	// Offer is empty for buy and sell.
+	Offer         string
+	Seller, Buyer string
+	Quantity      amount.Decimal
+	// Price is for one share, and Cost is Price × Quantity in the price's asset.
+	// Price is nil if no cash moved.
+	Price *Money
+	Cost  amount.Decimal
+}
+
+// Event is a committed operation with its effects.
+type Event struct {
+	Sequence uint64
+	Time     time.Time
+	// Operation is as it was submitted, after Normalize. Its amounts are
+	// reduced, so they may show fewer decimals than their asset has.
+	Operation Operation
+	// Date and Metadata are the operation's, or for a capture the hold's if it
+	// has none. Date defaults to Time.
+	Date     time.Time
+	Metadata Metadata
+	// Legs is everything that moved, in order. A hold moves nothing.
+	Legs     []Leg
+	Balances []Balance
+	Fills    []Fill
+}
