@@ -1,0 +1,149 @@
+package client
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"io"
+	"net/http"
+	"net/http/httptrace"
+	"strconv"
+	"sync/atomic"
+	"time"
+
+	"github.com/quorate-ledger/quorate/api"
+)
+
+const (
+	// A front answers within 5 s even with no quorum, so an attempt that takes
+	// twice that has lost its connection. Large bodies get time to travel.
+	attemptTimeout    = 10 * time.Second
+	bytesPerSecondMin = 128 << 10
+
+	problemBytesMax = 64 << 10
+)
+
+// request is what every attempt of a call sends. Attempts share it, so it does not change.
+type request struct {
+	method string
+	path   string // percent-encoded, with the query
+	body   []byte
+	accept string
+	// write marks a request whose failure must say whether it was applied.
+	write bool
+	async bool
+	// wait is how long the front is asked to hold its answer back.
+	wait time.Duration
+}
+
+// attempt is the result of sending a request to one front.
+type attempt struct {
+	front *front
+	body  []byte
+	err   *Error
+	// doubt is set if the attempt failed and the front may yet have acted on it.
+	doubt      bool
+	retryAfter time.Duration
+	took       time.Duration
+}
+
+// retryable says whether another attempt could end differently.
+func (a *attempt) retryable() bool {
+	switch a.err.Code {
+	case codeUnreachable, api.CodeNoQuorum, api.CodeOutcomeUnknown, api.CodeOverloaded, api.CodeRequestTimeout, api.CodeInternal:
+		return true
+	}
+	return false
+}
+
+// try sends r to f once and reads the whole answer.
+func (c *Client) try(ctx context.Context, f *front, r *request) attempt {
+	began := time.Now()
+	ctx, cancel := context.WithTimeout(ctx, attemptTimeout+r.wait+time.Duration(len(r.body)/bytesPerSecondMin)*time.Second)
+	defer cancel()
+	body, a := c.open(ctx, f, r)
+	if a.err == nil {
+		defer body.Close()
+		var err error
+		if a.body, err = io.ReadAll(body); err != nil {
+			a.err, a.doubt = newError(codeUnreachable, err, "the answer of %s broke off: %v", f.url, err), true
+		}
+	}
+	a.took = time.Since(began)
+	return a
+}
+
+// open sends r to f once. Unless the attempt failed, it returns the answer's body.
+func (c *Client) open(ctx context.Context, f *front, r *request) (io.ReadCloser, attempt) {
+	// A request is known to be unsent only if the transport looked for a
+	// connection and found none. One that reports neither leaves doubt.
+	var sought, connected atomic.Bool
+	if r.write {
+		ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
+			GetConn: func(string) { sought.Store(true) },
+			GotConn: func(httptrace.GotConnInfo) { connected.Store(true) },
+		})
+	}
+	req, err := http.NewRequestWithContext(ctx, r.method, f.url+r.path, bytes.NewReader(r.body))
+	if err != nil {
+		return nil, attempt{front: f, err: newError(api.CodeInvalidRequest, err, "%v", err)}
+	}
+	c.setHeaders(req.Header, r)
+	resp, err := c.transport.RoundTrip(req)
+	if err != nil {
+		return nil, attempt{
+			front: f,
+			err:   newError(codeUnreachable, err, "no answer from %s: %v", f.url, err),
+			doubt: connected.Load() || !sought.Load(),
+		}
+	}
+	f.answers.Add(1)
+	if resp.StatusCode == http.StatusOK || resp.StatusCode == http.StatusAccepted {
+		return resp.Body, attempt{front: f}
+	}
+	defer resp.Body.Close()
+	return nil, refusal(f, resp)
+}
+
+// setHeaders leaves out Idempotency-Key, whose id is in the body: with that
+// header net/http resends a request on its own, and would hide a doubtful attempt.
+func (c *Client) setHeaders(h http.Header, r *request) {
+	if r.body != nil {
+		h.Set("Content-Type", "application/json")
+	}
+	if r.accept != "" {
+		h.Set("Accept", r.accept)
+	}
+	if r.async {
+		h.Set(api.HeaderPrefer, api.PreferAsync)
+	}
+	if r.write && c.ackAll {
+		h.Set(api.HeaderAck, api.AckAll)
+	}
+}
+
+// refusal reads an answer that is not a success.
+func refusal(f *front, resp *http.Response) attempt {
+	a := attempt{front: f, err: new(Error)}
+	body, err := io.ReadAll(io.LimitReader(resp.Body, problemBytesMax))
+	switch {
+	case err == nil && json.Unmarshal(body, &a.err.Problem) == nil && a.err.Code != "":
+		a.err.Status = resp.StatusCode
+		a.doubt = a.err.Code == api.CodeOutcomeUnknown || a.err.Code == api.CodeInternal
+	// What follows comes from a proxy, a broken connection or some other server.
+	case err != nil || resp.StatusCode >= http.StatusInternalServerError || resp.StatusCode == http.StatusRequestTimeout:
+		a.err, a.doubt = newError(codeUnreachable, err, "%s answered %s", f.url, resp.Status), true
+	case resp.StatusCode == http.StatusTooManyRequests:
+		a.err = newError(api.CodeOverloaded, nil, "%s answered %s", f.url, resp.Status)
+	case resp.StatusCode == http.StatusRequestEntityTooLarge:
+		a.err = newError(api.CodeTooLarge, nil, "%s answered %s", f.url, resp.Status)
+	default:
+		a.err = newError(codeUnexpectedAnswer, nil, "%s answered %s with no problem document: check that it is a Quorate front", f.url, resp.Status)
+		a.doubt = resp.StatusCode < http.StatusBadRequest
+	}
+	// A 503's Retry-After is left aside: its whole seconds outlast a failover.
+	if seconds, err := strconv.ParseUint(resp.Header.Get("Retry-After"), 10, 16); err == nil && a.err.Code == api.CodeOverloaded {
+		a.retryAfter = time.Duration(seconds) * time.Second
+	}
+	return a
+}

@@ -1,0 +1,119 @@
+// Package client is the Go client of a Quorate cluster.
+//
+//	c, err := client.New([]string{"http://127.0.0.1:7400"})
+//	…
+//	_, err = c.Transfer(ctx, api.Transfer{From: "ana", To: "ben", Asset: "EUR", Amount: "12.50"})
+//	if errors.Is(err, client.ErrInsufficientFunds) { … }
+//
+// An operation gets its id before the first attempt, and every retry, at any
+// front, goes under that id, so it applies once at most. A write fails with
+// [ErrOutcomeUnknown] if any of its attempts may have been applied. Any other
+// error means that the call moved nothing.
+//
+// Every call ends with its context. If that has no deadline, the call gives up
+// after [DefaultTimeout].
+package client
+
+import (
+	"context"
+	"net/http"
+	"sync/atomic"
+	"time"
+)
+
+// DefaultTimeout is how long a call keeps trying if its context has no deadline.
+const DefaultTimeout = 30 * time.Second
+
+// idleConnectionsMax is per front. Go's default of 2 would make hundreds of
+// concurrent callers dial for nearly every call.
+const idleConnectionsMax = 1024
+
+// Client talks to one cluster. It is safe for concurrent use, and one is
+// enough for a whole program.
+type Client struct {
+	// fronts and sequence are shared with the clients that With derives.
+	fronts   *fronts
+	sequence *atomic.Uint64
+
+	transport  http.RoundTripper
+	timeout    time.Duration
+	ackAll     bool
+	sequential bool
+}
+
+// Option changes how a Client behaves.
+type Option func(*Client)
+
+// WithTimeout replaces DefaultTimeout. With zero, a call whose context has no
+// deadline keeps trying until the context is cancelled.
+func WithTimeout(d time.Duration) Option { return func(c *Client) { c.timeout = d } }
+
+// WithAckAll makes writes wait for every live replica, not only for a quorum.
+func WithAckAll() Option { return func(c *Client) { c.ackAll = true } }
+
+// WithSequentialReads has reads served by one replica, which needs no quorum.
+// A read reflects every operation up to [Client.Sequence], and so the client's
+// own writes. It may miss the latest writes of others.
+func WithSequentialReads() Option { return func(c *Client) { c.sequential = true } }
+
+// WithTransport sends requests through t, for TLS settings, credentials or tracing.
+func WithTransport(t http.RoundTripper) Option { return func(c *Client) { c.transport = t } }
+
+// New returns a client for the fronts at urls, which it tries in that order.
+// A URL without a scheme gets "http://". New makes no request.
+func New(urls []string, options ...Option) (*Client, error) {
+	fronts, err := newFronts(urls)
+	if err != nil {
+		return nil, err
+	}
+	c := &Client{
+		fronts:   fronts,
+		sequence: new(atomic.Uint64),
+		timeout:  DefaultTimeout,
+		transport: &http.Transport{
+			Proxy:               http.ProxyFromEnvironment,
+			MaxIdleConnsPerHost: idleConnectionsMax,
+			IdleConnTimeout:     time.Minute,
+		},
+	}
+	return c.With(options...), nil
+}
+
+// With returns a client that has further options. It is cheap: the two share
+// their connections, their choice of front and their sequence.
+func (c *Client) With(options ...Option) *Client {
+	derived := *c
+	for _, option := range options {
+		option(&derived)
+	}
+	return &derived
+}
+
+// Close closes the idle connections. It does not end calls in progress.
+func (c *Client) Close() {
+	if t, ok := c.transport.(interface{ CloseIdleConnections() }); ok {
+		t.CloseIdleConnections()
+	}
+}
+
+// Sequence returns the highest sequence that the client has seen.
+func (c *Client) Sequence() uint64 { return c.sequence.Load() }
+
+// Observe raises Sequence to at least sequence. Pass it another client's
+// Sequence, and sequential reads here reflect that client's writes too.
+func (c *Client) Observe(sequence uint64) {
+	for {
+		seen := c.sequence.Load()
+		if sequence <= seen || c.sequence.CompareAndSwap(seen, sequence) {
+			return
+		}
+	}
+}
+
+// bound gives ctx the client's timeout unless it has a deadline of its own.
+func (c *Client) bound(ctx context.Context) (context.Context, context.CancelFunc) {
+	if _, ok := ctx.Deadline(); ok || c.timeout <= 0 {
+		return context.WithCancel(ctx)
+	}
+	return context.WithTimeout(ctx, c.timeout)
+}

@@ -1,0 +1,127 @@
+package client
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/quorate-ledger/quorate/api"
+)
+
+// Codes of errors that arise in the client.
+const (
+	codeUnreachable      api.Code = "unreachable"
+	codeUnexpectedAnswer api.Code = "unexpected_answer"
+	codeStreamClosed     api.Code = "stream_closed"
+)
+
+// ErrRejected matches every rejection: the ledger ran the operation and refused
+// it. The same id gets the same rejection for ever.
+var ErrRejected = errors.New("rejected")
+
+// Each of these matches an [*Error] with the code of the same name.
+var (
+	// ErrOutcomeUnknown means that a write may have been applied, or may yet be.
+	// Send it again with the id in the Error to learn its outcome.
+	ErrOutcomeUnknown error = codeError(api.CodeOutcomeUnknown)
+	// ErrNoQuorum means that too few replicas answered. The call changed nothing.
+	ErrNoQuorum error = codeError(api.CodeNoQuorum)
+	// ErrUnreachable means that no front answered. The call changed nothing.
+	ErrUnreachable error = codeError(codeUnreachable)
+	// ErrStreamClosed means that an operation was never sent, because its Stream had stopped.
+	ErrStreamClosed error = codeError(codeStreamClosed)
+
+	ErrOverloaded     error = codeError(api.CodeOverloaded)
+	ErrInvalidRequest error = codeError(api.CodeInvalidRequest)
+	ErrTooLarge       error = codeError(api.CodeTooLarge)
+
+	ErrIDReused           error = codeError(api.CodeIDReused)
+	ErrAlreadyExists      error = codeError(api.CodeAlreadyExists)
+	ErrTagMismatch        error = codeError(api.CodeTagMismatch)
+	ErrInsufficientFunds  error = codeError(api.CodeInsufficientFunds)
+	ErrInsufficientShares error = codeError(api.CodeInsufficientShares)
+
+	ErrUnknownHolder    error = codeError(api.CodeUnknownHolder)
+	ErrUnknownAsset     error = codeError(api.CodeUnknownAsset)
+	ErrUnknownOperation error = codeError(api.CodeUnknownOperation)
+	ErrUnknownTransfer  error = codeError(api.CodeUnknownTransfer)
+	ErrUnknownHold      error = codeError(api.CodeUnknownHold)
+	ErrUnknownOffer     error = codeError(api.CodeUnknownOffer)
+	ErrUnknownCompany   error = codeError(api.CodeUnknownCompany)
+)
+
+type codeError api.Code
+
+func (e codeError) Error() string { return string(e) }
+
+// Error is the type of every error from a call. If the call ran out of time or
+// was cancelled, it also matches the context's error.
+type Error struct {
+	// Problem speaks for the whole call, not only for its last attempt. Its ID
+	// is the operation's, and its Status is zero unless a front gave the verdict.
+	api.Problem
+	// IDs are the ids of a batch's operations, in order.
+	IDs []string `json:"ids,omitempty"`
+
+	cause error
+}
+
+func newError(code api.Code, cause error, format string, args ...any) *Error {
+	return &Error{Problem: api.Problem{Code: code, Detail: fmt.Sprintf(format, args...)}, cause: cause}
+}
+
+// rejection is the error for an outcome whose state is rejected.
+func rejection(id string, sequence uint64, code api.Code, detail string) *Error {
+	e := &Error{Problem: api.Problem{ID: id, Status: code.RejectionStatus(), Code: code, Detail: detail, Sequence: sequence}}
+	// An invalid operation never ran, and leaves its id free.
+	if code != api.CodeInvalidRequest {
+		e.State = api.StateRejected
+	}
+	return e
+}
+
+func (e *Error) Error() string {
+	if e.ID == "" {
+		return e.Problem.Error()
+	}
+	return fmt.Sprintf("%s (id %s)", e.Problem.Error(), e.ID)
+}
+
+// Is matches ErrRejected and the errors that stand for a code.
+func (e *Error) Is(target error) bool {
+	if target == ErrRejected {
+		return e.State == api.StateRejected
+	}
+	return target == codeError(e.Code)
+}
+
+// Unwrap returns the context's or the network's error, if there is one.
+func (e *Error) Unwrap() error { return e.cause }
+
+// about returns a copy of e that names an operation.
+func (e *Error) about(id string) *Error {
+	named := *e
+	named.ID = id
+	return &named
+}
+
+// inDoubt restates e for a write that may have been applied. The result must
+// not match e's code, which would promise that nothing was.
+func (e *Error) inDoubt() *Error {
+	if e.Code == api.CodeOutcomeUnknown {
+		return e
+	}
+	return newError(api.CodeOutcomeUnknown, e.cause, "the write may have been applied: %s", e.Detail)
+}
+
+// settles says whether e is also the verdict on any other attempt with the same body.
+func (e *Error) settles() bool {
+	return e.State == api.StateRejected || e.Code == api.CodeInvalidRequest || e.Code == api.CodeIDReused
+}
+
+// public keeps a nil *Error from becoming a non-nil error.
+func public(e *Error) error {
+	if e == nil {
+		return nil
+	}
+	return e
+}

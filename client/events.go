@@ -1,0 +1,49 @@
+package client
+
+import (
+	"context"
+	"iter"
+	"strconv"
+
+	"github.com/quorate-ledger/quorate/api"
+)
+
+// Events lists the committed operations after a sequence, in order, and ends
+// with the latest. Rejections take sequences too, so the numbers have gaps.
+func (c *Client) Events(ctx context.Context, after uint64) iter.Seq2[api.Event, error] {
+	return func(yield func(api.Event, error) bool) {
+		for event, err := range list[api.Event](ctx, c, "/v1/events", query{"after": strconv.FormatUint(after, 10)}) {
+			c.Observe(event.Sequence)
+			if !yield(event, err) {
+				return
+			}
+		}
+	}
+}
+
+// Follow is Events without an end: it goes on to yield operations as they
+// commit. When its front dies or hangs it resumes at another, and neither skips
+// nor repeats. It ends with an error when ctx does, or when no front has served
+// it for the client's timeout.
+func (c *Client) Follow(ctx context.Context, after uint64) iter.Seq2[api.Event, error] {
+	return func(yield func(api.Event, error) bool) {
+		last := after
+		resume := func() *request {
+			r := c.readRequest("/v1/events", query{"after": strconv.FormatUint(last, 10)})
+			r.accept = eventStream
+			return r
+		}
+		for event, err := range subscribe[api.Event](ctx, c, resume) {
+			if err == nil {
+				if event.Sequence <= last {
+					continue
+				}
+				last = event.Sequence
+				c.Observe(last)
+			}
+			if !yield(event, err) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,107 @@
+package client
+
+import (
+	"context"
+	"iter"
+	"net/http"
+	"time"
+
+	"github.com/quorate-ledger/quorate/api"
+)
+
+func balancePath(holder, asset string) string {
+	return "/v1/holders/" + api.Segment(holder) + "/balances/" + api.Segment(asset)
+}
+
+// Balance returns what holder has of asset.
+func (c *Client) Balance(ctx context.Context, holder, asset string) (api.Balance, error) {
+	return fetch[api.Balance](ctx, c, c.readRequest(balancePath(holder, asset), nil))
+}
+
+// BalanceAt returns the balance as it stood at a past time.
+func (c *Client) BalanceAt(ctx context.Context, holder, asset string, at time.Time) (api.Balance, error) {
+	q := query{"at": at.UTC().Format(time.RFC3339Nano)}
+	return fetch[api.Balance](ctx, c, c.readRequest(balancePath(holder, asset), q))
+}
+
+// Copies returns each replica's own version of a balance. It needs no quorum.
+func (c *Client) Copies(ctx context.Context, holder, asset string) (api.Copies, error) {
+	return fetch[api.Copies](ctx, c, &request{method: http.MethodGet, path: balancePath(holder, asset) + "/replicas"})
+}
+
+// Period is a span of commit times. A zero time leaves that end open.
+type Period struct{ From, To time.Time }
+
+// Statement lists a balance's entries in a period, newest first.
+func (c *Client) Statement(ctx context.Context, holder, asset string, period Period) iter.Seq2[api.Entry, error] {
+	q := query{"from": timeParameter(period.From), "to": timeParameter(period.To)}
+	return list[api.Entry](ctx, c, balancePath(holder, asset)+"/entries", q)
+}
+
+// Holder returns a holder with all its balances.
+func (c *Client) Holder(ctx context.Context, holder string) (api.Holder, error) {
+	return fetch[api.Holder](ctx, c, c.readRequest("/v1/holders/"+api.Segment(holder), nil))
+}
+
+// Holders lists the holders whose ids begin with prefix, which may be empty.
+func (c *Client) Holders(ctx context.Context, prefix string) iter.Seq2[api.Holder, error] {
+	return list[api.Holder](ctx, c, "/v1/holders", query{"prefix": prefix})
+}
+
+// Asset returns an asset.
+func (c *Client) Asset(ctx context.Context, code string) (api.Asset, error) {
+	return fetch[api.Asset](ctx, c, c.readRequest("/v1/assets/"+api.Segment(code), nil))
+}
+
+// Assets lists the assets.
+func (c *Client) Assets(ctx context.Context) iter.Seq2[api.Asset, error] {
+	return list[api.Asset](ctx, c, "/v1/assets", nil)
+}
+
+// CapTable lists the balances of an asset's holders.
+func (c *Client) CapTable(ctx context.Context, asset string) iter.Seq2[api.Balance, error] {
+	return list[api.Balance](ctx, c, "/v1/assets/"+api.Segment(asset)+"/holders", nil)
+}
+
+// Company returns a company.
+func (c *Client) Company(ctx context.Context, code string) (api.Company, error) {
+	return fetch[api.Company](ctx, c, c.readRequest("/v1/companies/"+api.Segment(code), nil))
+}
+
+// Companies lists the companies.
+func (c *Client) Companies(ctx context.Context) iter.Seq2[api.Company, error] {
+	return list[api.Company](ctx, c, "/v1/companies", nil)
+}
+
+// Offer returns the offer that the operation with the given id made.
+func (c *Client) Offer(ctx context.Context, id string) (api.Offer, error) {
+	return fetch[api.Offer](ctx, c, c.readRequest("/v1/offers/"+api.Segment(id), nil))
+}
+
+// OfferFilter narrows a list of offers by the fields that are not empty.
+type OfferFilter struct {
+	Asset  string
+	Seller string
+	State  api.OfferState
+}
+
+// Offers lists offers.
+func (c *Client) Offers(ctx context.Context, filter OfferFilter) iter.Seq2[api.Offer, error] {
+	return list[api.Offer](ctx, c, "/v1/offers", query{"asset": filter.Asset, "seller": filter.Seller, "state": string(filter.State)})
+}
+
+// Hold returns the hold that the operation with the given id made.
+func (c *Client) Hold(ctx context.Context, id string) (api.Hold, error) {
+	return fetch[api.Hold](ctx, c, c.readRequest("/v1/holds/"+api.Segment(id), nil))
+}
+
+// HoldFilter narrows a list of holds by the fields that are not empty.
+type HoldFilter struct {
+	Holder string
+	State  api.HoldState
+}
+
+// Holds lists holds.
+func (c *Client) Holds(ctx context.Context, filter HoldFilter) iter.Seq2[api.Hold, error] {
+	return list[api.Hold](ctx, c, "/v1/holds", query{"holder": filter.Holder, "state": string(filter.State)})
+}

@@ -1,0 +1,214 @@
+package client
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/cenkalti/backoff/v4"
+
+	"github.com/quorate-ledger/quorate/api"
+)
+
+// internalErrorsMax stops a request that trips a bug from being sent until the deadline.
+const internalErrorsMax = 3
+
+// newBackoff gives pauses from 10 ms up to 250 ms. The low cap bounds how long
+// a call sleeps on after a standby has taken over.
+func newBackoff() backoff.BackOff {
+	return backoff.NewExponentialBackOff(
+		backoff.WithInitialInterval(10*time.Millisecond),
+		backoff.WithMultiplier(1.5),
+		backoff.WithRandomizationFactor(0.25),
+		backoff.WithMaxInterval(200*time.Millisecond),
+		backoff.WithMaxElapsedTime(0),
+	)
+}
+
+// send makes attempts until one gives a verdict or time runs out, and decodes
+// a successful answer into answer.
+func (c *Client) send(ctx context.Context, r *request, answer any) *Error {
+	if path, _, _ := strings.Cut(r.path, "?"); strings.Contains(path+"/", "//") {
+		return newError(api.CodeInvalidRequest, nil, "a holder, code or id is empty in %s", path)
+	}
+	ctx, cancel := c.bound(ctx)
+	defer cancel()
+	k := call{
+		client:  c,
+		request: r,
+		// Each front has one attempt in flight at most, so none blocks on reporting.
+		ended: make(chan attempt, len(c.fronts.all)),
+		hung:  make(chan *front),
+	}
+	body, failure := k.run(ctx)
+	if failure == nil {
+		err := json.Unmarshal(body, answer)
+		if err == nil {
+			return nil
+		}
+		failure, k.doubt = newError(codeUnexpectedAnswer, err, "the answer is not a Quorate front's: %v", err), true
+	}
+	c.Observe(failure.Sequence)
+	if r.write && k.doubt && !failure.settles() {
+		return failure.inDoubt()
+	}
+	return failure
+}
+
+// call is the state of one request's attempts. It goes round the fronts with
+// no pause, and backs off after each full round.
+type call struct {
+	client  *Client
+	request *request
+	ended   chan attempt
+	hung    chan *front
+
+	flying []*front // fronts with an attempt in flight
+	latest *front   // where the last attempt went
+	left   int      // attempts left in this round
+	pauses backoff.BackOff
+	// doubt is set once a failed or abandoned attempt may have been applied.
+	doubt          bool
+	failure        *Error // the most telling so far
+	internalErrors int
+}
+
+func (k *call) run(ctx context.Context) ([]byte, *Error) {
+	if ctx.Err() != nil {
+		return nil, gaveUp(nil, ctx.Err())
+	}
+	fronts := k.client.fronts
+	k.left = len(fronts.all)
+	k.launch(ctx, fronts.preferred.Load())
+	var resume <-chan time.Time // not nil during a pause
+	for {
+		var pause time.Duration
+		select {
+		case a := <-k.ended:
+			if k.record(a) {
+				k.doubt = k.doubt || len(k.flying) > 0
+				return a.body, a.err
+			}
+			if k.hopeless(ctx, a) {
+				return nil, gaveUp(k.failure, context.DeadlineExceeded)
+			}
+			pause = a.retryAfter
+		case f := <-k.hung:
+			fronts.avoid(f)
+		case <-resume:
+			resume = nil
+			k.launch(ctx, k.latest.next)
+			continue
+		case <-ctx.Done():
+			return nil, k.abandon(ctx)
+		}
+		if resume == nil {
+			resume = time.After(pause + k.nextPause())
+		}
+	}
+}
+
+// launch starts an attempt at the first front, from f on, that has none in flight.
+func (k *call) launch(ctx context.Context, f *front) {
+	c := k.client
+	if len(k.flying) == len(c.fronts.all) || ctx.Err() != nil {
+		return
+	}
+	for slices.Contains(k.flying, f) {
+		f = f.next
+	}
+	k.flying, k.latest = append(k.flying, f), f
+	k.left--
+	go func() {
+		if len(c.fronts.all) > 1 {
+			// The attempt stays in flight beside the next: it may still answer first.
+			defer c.watch(ctx, f, quietMax, 1, func() {
+				select {
+				case k.hung <- f:
+				case <-ctx.Done():
+				}
+			})()
+		}
+		k.ended <- c.try(ctx, f, k.request)
+	}()
+}
+
+// record takes note of an attempt that has ended, and says whether it ends the call.
+func (k *call) record(a attempt) (final bool) {
+	k.flying = slices.DeleteFunc(k.flying, func(f *front) bool { return f == a.front })
+	k.doubt = k.doubt || a.doubt
+	if a.err == nil || !a.retryable() {
+		if k.failure != nil || len(k.flying) > 0 {
+			k.client.fronts.preferred.Store(a.front)
+		}
+		return true
+	}
+	k.failure = moreTelling(k.failure, a.err)
+	switch a.err.Code {
+	case api.CodeOverloaded:
+		k.left = 0 // every front leads to the same primary, so only waiting helps
+	case api.CodeInternal:
+		k.internalErrors++
+	default:
+		// A caller that cancels says nothing about the front.
+		if !errors.Is(a.err, context.Canceled) {
+			k.client.fronts.avoid(a.front)
+		}
+	}
+	return k.internalErrors == internalErrorsMax
+}
+
+func (k *call) nextPause() time.Duration {
+	if k.left > 0 {
+		return 0
+	}
+	if k.pauses == nil {
+		k.pauses = newBackoff()
+	}
+	k.left = max(1, len(k.client.fronts.all)-len(k.flying))
+	return k.pauses.NextBackOff()
+}
+
+// hopeless says whether the deadline would cut short an attempt like a. Stopping
+// now keeps a write's "certainly not applied", which that attempt would forfeit.
+func (k *call) hopeless(ctx context.Context, a attempt) bool {
+	deadline, ok := ctx.Deadline()
+	return ok && k.request.write && !k.doubt && len(k.flying) == 0 &&
+		a.err.Code == api.CodeNoQuorum && time.Until(deadline) < a.took+a.took/4
+}
+
+// abandon ends a call whose context has ended. The attempts in flight end with
+// it, and each says whether it had reached its front.
+func (k *call) abandon(ctx context.Context) *Error {
+	for range k.flying {
+		a := <-k.ended
+		k.doubt = k.doubt || a.doubt || a.err == nil
+		if a.err != nil && k.failure == nil {
+			k.failure = a.err
+		}
+	}
+	return gaveUp(k.failure, ctx.Err())
+}
+
+// moreTelling prefers what a front said to the silence of another, and a
+// network's error to that of an attempt cut short.
+func moreTelling(earlier, later *Error) *Error {
+	cut := errors.Is(later, context.DeadlineExceeded) || errors.Is(later, context.Canceled)
+	if earlier != nil && later.Code == codeUnreachable && (cut || earlier.Code != codeUnreachable) {
+		return earlier
+	}
+	return later
+}
+
+// gaveUp is the error of a call that stopped for the given reason after the failure last, if any.
+func gaveUp(last *Error, reason error) *Error {
+	if last == nil {
+		return newError(codeUnreachable, reason, "no answer: %v", reason)
+	}
+	e := *last
+	e.cause = errors.Join(reason, last.cause)
+	return &e
+}
