@@ -6,7 +6,7 @@ import (
 )
 
 // TypeExpire is the Type of the event that frees an expired hold. The ledger
-// makes these itself; a caller cannot submit one.
+// makes these itself; they have no id, and a caller cannot submit one.
 const TypeExpire Type = "expire"
 
 // Event is a committed operation.
@@ -34,6 +34,15 @@ type Event struct {
 	Metadata map[string]string `json:"metadata,omitempty"`
 }
 
+// PostedTransfer is a committed transfer or capture.
+//
+//	GET /v1/transfers/{transfer}
+type PostedTransfer struct {
+	Event
+	// ReversedBy is the id of its reversal, if it has one.
+	ReversedBy string `json:"reversed_by,omitempty"`
+}
+
 // VerifyState says how a verification stands.
 type VerifyState string
 
@@ -53,11 +62,16 @@ type Verification struct {
 	// Done of Total operations have been run again.
 	Done  uint64 `json:"done"`
 	Total uint64 `json:"total"`
-	// Balances and Assets count what was checked, and Hash is the head of the
+	// Records counts the stored records compared so far.
+	Records uint64 `json:"records,omitempty"`
+	// Holders, Balances and Assets count what was checked, and Hash is the head of the
 	// hash chain. The last line has them.
+	Holders  uint64 `json:"holders,omitempty"`
 	Balances uint64 `json:"balances,omitempty"`
 	Assets   uint64 `json:"assets,omitempty"`
 	Hash     string `json:"hash,omitempty"`
+	// Problems lists what is wrong with a ledger that failed.
+	Problems []string `json:"problems,omitempty"`
 	// Detail says what is wrong, or why the check stopped.
 	Detail string `json:"detail,omitempty"`
 }

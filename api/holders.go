@@ -10,7 +10,8 @@ type CreateAsset struct {
 	// Code is 1 to 32 of A-Z0-9._-; lower case is folded to upper.
 	Code string `json:"code"`
 	// Scale is the number of decimals, from 0 to MaxScale.
-	Scale int `json:"scale"`
+	Scale    int               `json:"scale"`
+	Metadata map[string]string `json:"metadata,omitempty"`
 }
 
 // Type implements Operation.
@@ -82,7 +83,8 @@ type SetBalance struct {
 	Asset   string `json:"asset"`
 	Balance string `json:"balance"`
 	// IfTag rejects the operation unless the balance has this tag.
-	IfTag *uint64 `json:"if_tag,omitempty"`
+	IfTag    *uint64           `json:"if_tag,omitempty"`
+	Metadata map[string]string `json:"metadata,omitempty"`
 }
 
 // Type implements Operation.
@@ -103,10 +105,11 @@ func (o SetBalance) WithID(id string) Operation { o.ID = id; return o }
 //
 //	PUT /v1/holders/{holder}/limits/{asset}
 type SetLimit struct {
-	ID        string `json:"id,omitempty"`
-	Holder    string `json:"holder"`
-	Asset     string `json:"asset"`
-	Overdraft string `json:"overdraft"`
+	ID        string            `json:"id,omitempty"`
+	Holder    string            `json:"holder"`
+	Asset     string            `json:"asset"`
+	Overdraft string            `json:"overdraft"`
+	Metadata  map[string]string `json:"metadata,omitempty"`
 }
 
 // Type implements Operation.

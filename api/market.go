@@ -4,7 +4,8 @@ import "net/http"
 
 // Price is what one share costs.
 type Price struct {
-	Asset  string `json:"asset"`
+	// Asset may be empty in a Trade's MaxPrice only.
+	Asset  string `json:"asset,omitempty"`
 	Amount string `json:"amount"`
 }
 
@@ -12,11 +13,12 @@ type Price struct {
 //
 //	POST /v1/offers
 type PlaceOffer struct {
-	ID       string `json:"id,omitempty"`
-	Seller   string `json:"seller"`
-	Asset    string `json:"asset"`
-	Quantity string `json:"quantity"`
-	Price    *Price `json:"price,omitempty"`
+	ID       string            `json:"id,omitempty"`
+	Seller   string            `json:"seller"`
+	Asset    string            `json:"asset"`
+	Quantity string            `json:"quantity"`
+	Price    *Price            `json:"price,omitempty"`
+	Metadata map[string]string `json:"metadata,omitempty"`
 }
 
 // Type implements Operation.
@@ -35,8 +37,9 @@ func (o PlaceOffer) WithID(id string) Operation { o.ID = id; return o }
 //
 //	POST /v1/offers/{offer}/cancel
 type CancelOffer struct {
-	ID    string `json:"id,omitempty"`
-	Offer string `json:"offer"`
+	ID       string            `json:"id,omitempty"`
+	Offer    string            `json:"offer"`
+	Metadata map[string]string `json:"metadata,omitempty"`
 }
 
 // Type implements Operation.
@@ -64,7 +67,8 @@ type Trade struct {
 	// Seller restricts the trade to one holder's offers.
 	Seller string `json:"seller,omitempty"`
 	// MaxPrice is the most to pay for one share.
-	MaxPrice *Price `json:"max_price,omitempty"`
+	MaxPrice *Price            `json:"max_price,omitempty"`
+	Metadata map[string]string `json:"metadata,omitempty"`
 }
 
 // Type implements Operation.
@@ -86,8 +90,9 @@ type ListCompany struct {
 	ID   string `json:"id,omitempty"`
 	Code string `json:"code"`
 	// Shares defaults to 500.
-	Shares string `json:"shares,omitempty"`
-	Price  *Price `json:"price,omitempty"`
+	Shares   string            `json:"shares,omitempty"`
+	Price    *Price            `json:"price,omitempty"`
+	Metadata map[string]string `json:"metadata,omitempty"`
 }
 
 // Type implements Operation.
@@ -106,10 +111,11 @@ func (o ListCompany) WithID(id string) Operation { o.ID = id; return o }
 //
 //	POST /v1/companies/{code}/buy
 type Buy struct {
-	ID       string `json:"id,omitempty"`
-	Code     string `json:"code"`
-	Holder   string `json:"holder"`
-	Quantity string `json:"quantity"`
+	ID       string            `json:"id,omitempty"`
+	Code     string            `json:"code"`
+	Holder   string            `json:"holder"`
+	Quantity string            `json:"quantity"`
+	Metadata map[string]string `json:"metadata,omitempty"`
 }
 
 // Type implements Operation.
@@ -130,10 +136,11 @@ func (o Buy) WithID(id string) Operation { o.ID = id; return o }
 //
 //	POST /v1/companies/{code}/sell
 type Sell struct {
-	ID       string `json:"id,omitempty"`
-	Code     string `json:"code"`
-	Holder   string `json:"holder"`
-	Quantity string `json:"quantity"`
+	ID       string            `json:"id,omitempty"`
+	Code     string            `json:"code"`
+	Holder   string            `json:"holder"`
+	Quantity string            `json:"quantity"`
+	Metadata map[string]string `json:"metadata,omitempty"`
 }
 
 // Type implements Operation.

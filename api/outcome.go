@@ -21,27 +21,29 @@ type Outcome struct {
 	ID    string `json:"id"`
 	Type  Type   `json:"type,omitempty"`
 	State State  `json:"state"`
-	// Sequence is the operation's place in the ledger's one order.
+	// Sequence is the operation's place in the ledger's one order. A rejection has none.
 	Sequence uint64 `json:"sequence,omitempty"`
 	// Time is the commit time.
 	Time time.Time `json:"time,omitzero"`
 	// Balances are those that the operation changed, as it left them.
 	Balances []Balance `json:"balances,omitzero"`
-	// Legs are the amounts that the operation moved.
-	Legs []Leg `json:"legs,omitempty"`
-	// Fills are the parts of offers that a trade took.
+	// Fills are the shares that a trade, buy or sell moved.
 	Fills []Fill `json:"fills,omitempty"`
 	// Code and Detail say why the operation was rejected.
 	Code   Code   `json:"code,omitempty"`
 	Detail string `json:"detail,omitempty"`
 }
 
-// Fill is what a trade took from one offer.
+// Fill is a number of shares that passed from one seller to one buyer.
 type Fill struct {
-	Offer    string `json:"offer"`
+	// Offer is empty for a buy or sell.
+	Offer    string `json:"offer,omitempty"`
 	Seller   string `json:"seller"`
+	Buyer    string `json:"buyer"`
 	Quantity string `json:"quantity"`
-	Price    *Price `json:"price,omitempty"`
+	// Price is for one share, and Cost is Price × Quantity. Both are empty if no cash moved.
+	Price *Price `json:"price,omitempty"`
+	Cost  string `json:"cost,omitempty"`
 }
 
 // BatchResults answers POST /v1/batch, with 200, or with 202 and pending

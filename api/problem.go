@@ -41,6 +41,17 @@ const (
 	CodeInsufficientFunds  Code = "insufficient_funds"
 	CodeInsufficientShares Code = "insufficient_shares"
 	CodeOverflow           Code = "overflow"
+	CodeBatchRejected      Code = "batch_rejected"
+	CodeHolderFrozen       Code = "holder_frozen"
+	CodeAlreadyReversed    Code = "already_reversed"
+	CodeNotReversible      Code = "not_reversible"
+	CodeHoldClosed         Code = "hold_closed"
+	CodeHoldExpired        Code = "hold_expired"
+	CodeInvalidCapture     Code = "invalid_capture"
+	CodeOfferClosed        Code = "offer_closed"
+	CodeMixedPrices        Code = "mixed_prices"
+	CodeInexactPrice       Code = "inexact_price"
+	CodeTooManyFills       Code = "too_many_fills"
 )
 
 // Codes of the cluster's routes.
@@ -77,8 +88,6 @@ type Problem struct {
 	ID string `json:"id,omitempty"`
 	// State is StateRejected on a rejection.
 	State State `json:"state,omitempty"`
-	// Sequence is that of a stored rejection.
-	Sequence uint64 `json:"sequence,omitempty"`
 	// Index is the place, from 0, of the operation that made a batch invalid.
 	Index *int `json:"index,omitempty"`
 }

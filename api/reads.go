@@ -6,7 +6,7 @@ import "time"
 type Page[T any] struct {
 	Items []T `json:"items"`
 	// Next is the ?cursor= of the next page, and keeps this page's filter. It
-	// is empty on the last page.
+	// is empty on the last page only: an earlier one may be short, or even empty.
 	Next string `json:"next,omitempty"`
 }
 
@@ -53,11 +53,13 @@ type Copy struct {
 //
 //	GET /v1/holders/{holder}/balances/{asset}/entries?from=TIME&to=TIME   a Page
 type Entry struct {
-	// ID, Type, Sequence and Time are those of the operation.
+	// ID, Type, Sequence and Time are those of the operation. An expiry has no id.
 	ID       string    `json:"id"`
 	Type     Type      `json:"type"`
 	Sequence uint64    `json:"sequence"`
 	Time     time.Time `json:"time"`
+	// Target is the transfer, hold or offer that the operation acted on.
+	Target string `json:"target,omitempty"`
 	// Date is the value date.
 	Date time.Time `json:"date"`
 	// Amount is the change of the balance, negative for a payment.
@@ -89,6 +91,8 @@ type Holder struct {
 type Asset struct {
 	Code  string `json:"code"`
 	Scale int    `json:"scale"`
+	// Issued is what holders own in all: External's balance, negated.
+	Issued string `json:"issued"`
 }
 
 // Company is an asset with a treasury.
@@ -118,18 +122,19 @@ const (
 // Offer is shares put up for sale.
 //
 //	GET /v1/offers/{offer}
-//	GET /v1/offers?asset=CODE&seller=HOLDER&state=STATE   a Page
+//	GET /v1/offers?asset=CODE&seller=HOLDER   a Page of the open ones
 type Offer struct {
 	ID     string     `json:"id"`
 	State  OfferState `json:"state"`
 	Seller string     `json:"seller"`
 	Asset  string     `json:"asset"`
 	// Quantity is what was offered, and Remaining what has not been sold.
-	Quantity  string    `json:"quantity"`
-	Remaining string    `json:"remaining"`
-	Price     *Price    `json:"price,omitempty"`
-	Sequence  uint64    `json:"sequence"`
-	Time      time.Time `json:"time"`
+	Quantity  string            `json:"quantity"`
+	Remaining string            `json:"remaining"`
+	Price     *Price            `json:"price,omitempty"`
+	Sequence  uint64            `json:"sequence"`
+	Time      time.Time         `json:"time"`
+	Metadata  map[string]string `json:"metadata,omitempty"`
 }
 
 // HoldState says whether a hold still reserves its amounts.
@@ -146,13 +151,18 @@ const (
 // Hold is a reserved transfer.
 //
 //	GET /v1/holds/{hold}
-//	GET /v1/holds?holder=HOLDER&state=STATE   a Page
+//	GET /v1/holds?holder=HOLDER   a Page of the open ones, by payer
 type Hold struct {
-	ID        string            `json:"id"`
-	State     HoldState         `json:"state"`
-	Legs      []Leg             `json:"legs"`
-	Sequence  uint64            `json:"sequence"`
-	Time      time.Time         `json:"time"`
-	ExpiresAt time.Time         `json:"expires_at,omitzero"`
-	Metadata  map[string]string `json:"metadata,omitempty"`
+	ID        string    `json:"id"`
+	State     HoldState `json:"state"`
+	Legs      []Leg     `json:"legs"`
+	Sequence  uint64    `json:"sequence"`
+	Time      time.Time `json:"time"`
+	Date      time.Time `json:"date,omitzero"`
+	ExpiresAt time.Time `json:"expires_at,omitzero"`
+	// ClosedBy is the id of the capture or release.
+	ClosedBy string `json:"closed_by,omitempty"`
+	// Captured is what the capture of a one-leg hold moved.
+	Captured string            `json:"captured,omitempty"`
+	Metadata map[string]string `json:"metadata,omitempty"`
 }

@@ -47,6 +47,9 @@ func (o Transfer) WithID(id string) Operation { o.ID = id; return o }
 type Reverse struct {
 	ID       string `json:"id,omitempty"`
 	Transfer string `json:"transfer"`
+	// Date is the value date. It defaults to the commit time.
+	Date     time.Time         `json:"date,omitzero"`
+	Metadata map[string]string `json:"metadata,omitempty"`
 }
 
 // Type implements Operation.
@@ -100,7 +103,8 @@ type Capture struct {
 	ID   string `json:"id,omitempty"`
 	Hold string `json:"hold"`
 	// Amount captures part of a one-leg hold and frees the rest.
-	Amount string `json:"amount,omitempty"`
+	Amount   string            `json:"amount,omitempty"`
+	Metadata map[string]string `json:"metadata,omitempty"`
 }
 
 // Type implements Operation.
@@ -121,8 +125,9 @@ func (o Capture) WithID(id string) Operation { o.ID = id; return o }
 //
 //	POST /v1/holds/{hold}/release
 type Release struct {
-	ID   string `json:"id,omitempty"`
-	Hold string `json:"hold"`
+	ID       string            `json:"id,omitempty"`
+	Hold     string            `json:"hold"`
+	Metadata map[string]string `json:"metadata,omitempty"`
 }
 
 // Type implements Operation.
