@@ -1,0 +1,1561 @@
+openapi: 3.0.3
+info:
+  title: Quorate
+  version: "1"
+  description: |
+    A replicated ledger of balances and shares. Any front takes any request.
+
+    Bodies are strict JSON: an unknown or repeated field is an error, and null
+    counts as absent. Path parameters are percent-encoded. Every error is an
+    RFC 9457 problem document with a stable `code`. Answers may gain fields.
+  license: {name: Apache-2.0, url: "https://www.apache.org/licenses/LICENSE-2.0"}
+servers:
+  - url: /
+tags:
+  - {name: ledger, description: "Assets, holders, balances, transfers and holds"}
+  - {name: market, description: "Offers, trades and companies"}
+  - {name: operations, description: "Batches, polls and the history"}
+  - {name: cluster, description: "Members and health"}
+
+paths:
+  /v1/assets:
+    post:
+      operationId: createAsset
+      tags: [ledger]
+      summary: Define a currency or a kind of share
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/CreateAsset"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+    get:
+      operationId: listAssets
+      tags: [ledger]
+      summary: List assets
+      parameters:
+        - {$ref: "#/components/parameters/Limit"}
+        - {$ref: "#/components/parameters/Cursor"}
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: A page of assets
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/AssetPage"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/assets/{code}:
+    parameters:
+      - {$ref: "#/components/parameters/PathCode"}
+    get:
+      operationId: getAsset
+      tags: [ledger]
+      summary: Read an asset
+      parameters:
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: The asset
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Asset"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/assets/{code}/holders:
+    parameters:
+      - {$ref: "#/components/parameters/PathCode"}
+    get:
+      operationId: listAssetHolders
+      tags: [ledger]
+      summary: Read an asset's cap table
+      parameters:
+        - {$ref: "#/components/parameters/Limit"}
+        - {$ref: "#/components/parameters/Cursor"}
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: A page of balances
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/BalancePage"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/holders:
+    post:
+      operationId: register
+      tags: [ledger]
+      summary: Create a holder
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Register"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+    get:
+      operationId: listHolders
+      tags: [ledger]
+      summary: List holders
+      parameters:
+        - {$ref: "#/components/parameters/Prefix"}
+        - {$ref: "#/components/parameters/Limit"}
+        - {$ref: "#/components/parameters/Cursor"}
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: A page of holders
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/HolderPage"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/holders/{holder}:
+    parameters:
+      - {$ref: "#/components/parameters/PathHolder"}
+    patch:
+      operationId: updateHolder
+      tags: [ledger]
+      summary: Freeze a holder or replace its metadata
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/UpdateHolder"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+    get:
+      operationId: getHolder
+      tags: [ledger]
+      summary: Read a holder with its balances
+      parameters:
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: The holder
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Holder"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/holders/{holder}/balances/{asset}:
+    parameters:
+      - {$ref: "#/components/parameters/PathHolder"}
+      - {$ref: "#/components/parameters/PathAsset"}
+    put:
+      operationId: setBalance
+      tags: [ledger]
+      summary: Set a balance and book the difference against external
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+        - {$ref: "#/components/parameters/IfMatch"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/SetBalance"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+    get:
+      operationId: getBalance
+      tags: [ledger]
+      summary: Read a balance
+      parameters:
+        - {$ref: "#/components/parameters/At"}
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: The balance
+          headers:
+            ETag: {$ref: "#/components/headers/ETag"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Balance"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/holders/{holder}/balances/{asset}/entries:
+    parameters:
+      - {$ref: "#/components/parameters/PathHolder"}
+      - {$ref: "#/components/parameters/PathAsset"}
+    get:
+      operationId: listEntries
+      tags: [ledger]
+      summary: Read a statement
+      parameters:
+        - {$ref: "#/components/parameters/From"}
+        - {$ref: "#/components/parameters/To"}
+        - {$ref: "#/components/parameters/Limit"}
+        - {$ref: "#/components/parameters/Cursor"}
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: "A page of entries, newest first"
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/EntryPage"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/holders/{holder}/balances/{asset}/replicas:
+    parameters:
+      - {$ref: "#/components/parameters/PathHolder"}
+      - {$ref: "#/components/parameters/PathAsset"}
+    get:
+      operationId: getCopies
+      tags: [cluster]
+      summary: Read each replica's own copy of a balance
+      description: Needs no quorum.
+      parameters:
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: The copies and the tag that wins
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Copies"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/holders/{holder}/limits/{asset}:
+    parameters:
+      - {$ref: "#/components/parameters/PathHolder"}
+      - {$ref: "#/components/parameters/PathAsset"}
+    put:
+      operationId: setLimit
+      tags: [ledger]
+      summary: Set how far below zero a balance may go
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/SetLimit"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/transfers:
+    post:
+      operationId: transfer
+      tags: [ledger]
+      summary: Move an amount or several
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Transfer"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/transfers/{transfer}:
+    parameters:
+      - {$ref: "#/components/parameters/PathTransfer"}
+    get:
+      operationId: getTransfer
+      tags: [ledger]
+      summary: Read a transfer or a capture
+      parameters:
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: The transfer
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Event"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/transfers/{transfer}/reverse:
+    parameters:
+      - {$ref: "#/components/parameters/PathTransfer"}
+    post:
+      operationId: reverse
+      tags: [ledger]
+      summary: Move a transfer back once
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Reverse"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/holds:
+    post:
+      operationId: placeHold
+      tags: [ledger]
+      summary: Reserve a transfer
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/PlaceHold"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+    get:
+      operationId: listHolds
+      tags: [ledger]
+      summary: List open holds
+      parameters:
+        - {$ref: "#/components/parameters/Payer"}
+        - {$ref: "#/components/parameters/Limit"}
+        - {$ref: "#/components/parameters/Cursor"}
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: A page of holds
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/HoldPage"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/holds/{hold}:
+    parameters:
+      - {$ref: "#/components/parameters/PathHold"}
+    get:
+      operationId: getHold
+      tags: [ledger]
+      summary: Read a hold
+      parameters:
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: The hold
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Hold"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/holds/{hold}/capture:
+    parameters:
+      - {$ref: "#/components/parameters/PathHold"}
+    post:
+      operationId: capture
+      tags: [ledger]
+      summary: Make the transfer that a hold reserved
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Capture"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/holds/{hold}/release:
+    parameters:
+      - {$ref: "#/components/parameters/PathHold"}
+    post:
+      operationId: release
+      tags: [ledger]
+      summary: Free what a hold reserved
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Release"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/offers:
+    post:
+      operationId: placeOffer
+      tags: [market]
+      summary: Put shares up for sale
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/PlaceOffer"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+    get:
+      operationId: listOffers
+      tags: [market]
+      summary: List open offers
+      parameters:
+        - {$ref: "#/components/parameters/OfferedAsset"}
+        - {$ref: "#/components/parameters/Seller"}
+        - {$ref: "#/components/parameters/Limit"}
+        - {$ref: "#/components/parameters/Cursor"}
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: A page of offers
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/OfferPage"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/offers/{offer}:
+    parameters:
+      - {$ref: "#/components/parameters/PathOffer"}
+    get:
+      operationId: getOffer
+      tags: [market]
+      summary: Read an offer
+      parameters:
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: The offer
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Offer"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/offers/{offer}/cancel:
+    parameters:
+      - {$ref: "#/components/parameters/PathOffer"}
+    post:
+      operationId: cancelOffer
+      tags: [market]
+      summary: Free the shares that an offer has not sold
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/CancelOffer"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/trades:
+    post:
+      operationId: trade
+      tags: [market]
+      summary: Buy from open offers wholly or not at all
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Trade"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/companies:
+    post:
+      operationId: listCompany
+      tags: [market]
+      summary: Create an asset and a treasury that holds it
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/ListCompany"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+    get:
+      operationId: listCompanies
+      tags: [market]
+      summary: List companies
+      parameters:
+        - {$ref: "#/components/parameters/Limit"}
+        - {$ref: "#/components/parameters/Cursor"}
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: A page of companies
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/CompanyPage"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/companies/{code}:
+    parameters:
+      - {$ref: "#/components/parameters/PathCode"}
+    get:
+      operationId: getCompany
+      tags: [market]
+      summary: Read a company
+      parameters:
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: The company
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Company"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/companies/{code}/buy:
+    parameters:
+      - {$ref: "#/components/parameters/PathCode"}
+    post:
+      operationId: buy
+      tags: [market]
+      summary: Buy from a company's treasury
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Buy"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/companies/{code}/sell:
+    parameters:
+      - {$ref: "#/components/parameters/PathCode"}
+    post:
+      operationId: sell
+      tags: [market]
+      summary: Sell back to a company's treasury
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Sell"}
+      responses:
+        "200": {$ref: "#/components/responses/Committed"}
+        "202": {$ref: "#/components/responses/Pending"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/batch:
+    post:
+      operationId: runBatch
+      tags: [operations]
+      summary: Run operations in order
+      description: An operation without an id gets one made of the Idempotency-Key and its index.
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+        - {$ref: "#/components/parameters/Prefer"}
+        - {$ref: "#/components/parameters/Ack"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Batch"}
+      responses:
+        "200":
+          description: A result for each operation
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/BatchResults"}
+        "202":
+          description: Queued. Poll each id
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/BatchResults"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/operations/{id}:
+    parameters:
+      - {$ref: "#/components/parameters/PathID"}
+    get:
+      operationId: poll
+      tags: [operations]
+      summary: Read an operation's outcome
+      description: "Only the front that queued an operation knows it as pending. After a 404, submit the same id again."
+      parameters:
+        - {$ref: "#/components/parameters/Wait"}
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+      responses:
+        "200":
+          description: The outcome in any state
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Outcome"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/events:
+    get:
+      operationId: listEvents
+      tags: [operations]
+      summary: Read committed operations in order
+      description: "With `Accept: text/event-stream`, each server-sent event has an Event as its data and the sequence as its id."
+      parameters:
+        - {$ref: "#/components/parameters/Limit"}
+        - {$ref: "#/components/parameters/Cursor"}
+        - {$ref: "#/components/parameters/Consistency"}
+        - {$ref: "#/components/parameters/After"}
+        - {$ref: "#/components/parameters/LastEventID"}
+      responses:
+        "200":
+          description: "A page of events, or a stream of them"
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/EventPage"}
+            text/event-stream:
+              schema: {type: string}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/verify:
+    post:
+      operationId: verify
+      tags: [operations]
+      summary: Run the whole history again and check every balance
+      responses:
+        "200":
+          description: One Verification on each line. The last gives the result
+          content:
+            application/x-ndjson:
+              schema: {$ref: "#/components/schemas/Verification"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/cluster:
+    get:
+      operationId: getCluster
+      tags: [cluster]
+      summary: Survey the cluster
+      description: Needs no quorum.
+      responses:
+        "200": {$ref: "#/components/responses/Cluster"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/cluster/events:
+    get:
+      operationId: followCluster
+      tags: [cluster]
+      summary: Follow the cluster
+      description: "One event comes at once, and another when the members, a replica's state, the primary or availability changes."
+      responses:
+        "200":
+          description: Server-sent events with a Cluster as their data
+          content:
+            text/event-stream:
+              schema: {type: string}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/cluster/replicas:
+    post:
+      operationId: addReplica
+      tags: [cluster]
+      summary: Add a replica
+      description: The replica starts to vote once it has caught up.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/NewReplica"}
+      responses:
+        "200": {$ref: "#/components/responses/Cluster"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/cluster/replicas/{name}:
+    parameters:
+      - {$ref: "#/components/parameters/PathName"}
+    delete:
+      operationId: removeReplica
+      tags: [cluster]
+      summary: Remove a replica
+      description: A change that would lose the quorum is refused with 409.
+      responses:
+        "200": {$ref: "#/components/responses/Cluster"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/cluster/replicas/{name}/fail:
+    parameters:
+      - {$ref: "#/components/parameters/PathName"}
+    post:
+      operationId: failReplica
+      tags: [cluster]
+      summary: Make a replica ignore the protocol
+      description: Needs no quorum.
+      responses:
+        "200": {$ref: "#/components/responses/Cluster"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/cluster/replicas/{name}/restore:
+    parameters:
+      - {$ref: "#/components/parameters/PathName"}
+    post:
+      operationId: restoreReplica
+      tags: [cluster]
+      summary: Restore a failed replica
+      description: Needs no quorum.
+      responses:
+        "200": {$ref: "#/components/responses/Cluster"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /livez:
+    get:
+      operationId: livez
+      tags: [cluster]
+      summary: Check that the front is running
+      responses:
+        "200":
+          description: The front is running
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Health"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /readyz:
+    get:
+      operationId: readyz
+      tags: [cluster]
+      summary: Check that a write could commit
+      responses:
+        "200":
+          description: A write could commit
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Health"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /openapi.yaml:
+    get:
+      operationId: getOpenAPI
+      tags: [cluster]
+      summary: Read this file
+      responses:
+        "200":
+          description: The OpenAPI description
+          content:
+            application/yaml: {}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /:
+    get:
+      operationId: getIndex
+      tags: [cluster]
+      summary: List the routes to start from
+      responses:
+        "200":
+          description: The index
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Index"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+
+components:
+  parameters:
+    PathHolder: {name: holder, in: path, required: true, schema: {$ref: "#/components/schemas/HolderID"}}
+    PathAsset: {name: asset, in: path, required: true, schema: {$ref: "#/components/schemas/AssetCode"}}
+    PathCode: {name: code, in: path, required: true, schema: {$ref: "#/components/schemas/AssetCode"}}
+    PathTransfer: {name: transfer, in: path, required: true, schema: {$ref: "#/components/schemas/ID"}}
+    PathHold: {name: hold, in: path, required: true, schema: {$ref: "#/components/schemas/ID"}}
+    PathOffer: {name: offer, in: path, required: true, schema: {$ref: "#/components/schemas/ID"}}
+    PathID: {name: id, in: path, required: true, schema: {$ref: "#/components/schemas/ID"}}
+    PathName: {name: name, in: path, required: true, schema: {type: string}}
+    IdempotencyKey:
+      name: Idempotency-Key
+      in: header
+      description: The id. The same id with the same meaning returns the first outcome for ever.
+      schema: {$ref: "#/components/schemas/ID"}
+    Prefer:
+      name: Prefer
+      in: header
+      description: "`respond-async` asks for a 202 answer and a later poll."
+      schema: {type: string}
+    Ack:
+      name: Quorate-Ack
+      in: header
+      description: "`all` also waits for every live replica and compares their digests."
+      schema: {type: string, enum: [quorum, all], default: quorum}
+    IfMatch:
+      name: If-Match
+      in: header
+      description: The balance's ETag. It means the same as `if_tag`.
+      schema: {type: string}
+    LastEventID:
+      name: Last-Event-ID
+      in: header
+      description: Resumes a stream after this sequence. It overrides `after`.
+      schema: {type: integer, format: int64, minimum: 0}
+    Consistency:
+      name: consistency
+      in: query
+      description: "`sequential` reads one replica and needs no quorum."
+      schema: {type: string, enum: [linearizable, sequential], default: linearizable}
+    After:
+      name: after
+      in: query
+      description: A sequence that the answer must reflect. Events start after it.
+      schema: {type: integer, format: int64, minimum: 0}
+    Limit:
+      name: limit
+      in: query
+      description: The most items on the page.
+      schema: {type: integer, minimum: 1, maximum: 1000, default: 100}
+    Cursor:
+      name: cursor
+      in: query
+      description: The `next` of the page before. It keeps that page's filter.
+      schema: {type: string}
+    Prefix:
+      name: prefix
+      in: query
+      description: Only holders whose id starts with this.
+      schema: {type: string}
+    Payer:
+      name: holder
+      in: query
+      description: Only holds that this holder pays.
+      schema: {$ref: "#/components/schemas/HolderID"}
+    Seller:
+      name: seller
+      in: query
+      description: Only this holder's offers.
+      schema: {$ref: "#/components/schemas/HolderID"}
+    OfferedAsset:
+      name: asset
+      in: query
+      description: Only offers of this asset.
+      schema: {$ref: "#/components/schemas/AssetCode"}
+    At:
+      name: at
+      in: query
+      description: The balance as it was at this commit time.
+      schema: {$ref: "#/components/schemas/Time"}
+    From:
+      name: from
+      in: query
+      description: The earliest commit time to include.
+      schema: {$ref: "#/components/schemas/Time"}
+    To:
+      name: to
+      in: query
+      description: The latest commit time to include.
+      schema: {$ref: "#/components/schemas/Time"}
+    Wait:
+      name: wait
+      in: query
+      description: "How long to wait while the operation is pending, such as `5s`. It is cut to 60 s."
+      schema: {type: string}
+
+  headers:
+    ETag:
+      description: The balance's tag in quotes. Of the writes only set_balance has it.
+      schema: {type: string}
+    RetryAfter:
+      description: Seconds to wait. It comes with 202, 429 and 503.
+      schema: {type: integer}
+
+  responses:
+    Committed:
+      description: A quorum has the operation on disk.
+      headers:
+        ETag: {$ref: "#/components/headers/ETag"}
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Outcome"}
+    Pending:
+      description: The operation is queued. That is not a promise.
+      headers:
+        Location:
+          description: The path to poll.
+          required: true
+          schema: {type: string}
+        Retry-After: {$ref: "#/components/headers/RetryAfter"}
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Outcome"}
+    Cluster:
+      description: This front's view of the cluster.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Cluster"}
+    Refused:
+      description: |
+        Nothing changed, except that a rejection is stored under its id.
+
+        - 400 `invalid_request`
+        - 403 `forbidden`
+        - 404 `unknown_route`, `unknown_replica`, or on a read `unknown_holder` and the like
+        - 408 `request_timeout`
+        - 409 `id_reused`, `already_exists`, `change_refused`
+        - 412 `tag_mismatch`
+        - 413 `too_large`
+        - 422 every other rejection, such as `insufficient_funds`
+        - 429 `overloaded`
+      headers:
+        Retry-After: {$ref: "#/components/headers/RetryAfter"}
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+    Unavailable:
+      description: |
+        - 503 `no_quorum`: this request certainly applied nothing
+        - 503 `outcome_unknown`: retry with the `id` that the answer carries
+        - 503 `replica_unreachable`
+        - 500 `internal`
+      headers:
+        Retry-After: {$ref: "#/components/headers/RetryAfter"}
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+
+  schemas:
+    ID:
+      type: string
+      maxLength: 128
+      description: Up to 128 bytes. A transfer, hold or offer has the id of the operation that made it. An expiry's is empty.
+    HolderID:
+      type: string
+      minLength: 1
+      maxLength: 128
+      description: Up to 128 bytes, NFC-normalised and case-sensitive, with no control characters or outer spaces.
+      example: ana@example.org
+    AssetCode:
+      type: string
+      pattern: "^[A-Za-z0-9._-]{1,32}$"
+      description: Lower case is folded to upper.
+      example: EUR
+    Scale: {type: integer, minimum: 0, maximum: 18, description: The number of decimals.}
+    Amount:
+      type: string
+      pattern: '^-?[0-9]+(\.[0-9]+)?$'
+      description: A decimal in the asset's full scale.
+      example: "12.50"
+    GivenAmount:
+      description: A decimal. A number is read from its text and never through a float. Nothing is rounded.
+      oneOf: [{type: string}, {type: number}]
+      example: "12.50"
+    Time: {type: string, format: date-time}
+    GivenDate:
+      type: string
+      description: The value date, as an RFC 3339 time or as a day (midnight UTC). It defaults to the commit time.
+      example: "2024-05-17T15:09:13+04:00"
+    Metadata:
+      type: object
+      description: Up to 4 KiB of keys and values.
+      additionalProperties: {type: string}
+    Type:
+      type: string
+      enum: [create_asset, register, update_holder, set_balance, set_limit, transfer, reverse, hold, capture,
+        release, offer, cancel_offer, trade, list_company, buy, sell, expire]
+    State: {type: string, enum: [pending, committed, rejected]}
+    Code:
+      type: string
+      description: The stable name of an error or a rejection. New codes may appear.
+      example: insufficient_funds
+
+    # Requests. A body may repeat its type and the fields of its path.
+    GivenLeg:
+      type: object
+      additionalProperties: false
+      required: [from, to, asset, amount]
+      properties:
+        from: {$ref: "#/components/schemas/HolderID"}
+        to: {$ref: "#/components/schemas/HolderID"}
+        asset: {$ref: "#/components/schemas/AssetCode"}
+        amount: {$ref: "#/components/schemas/GivenAmount"}
+    GivenPrice:
+      type: object
+      description: What one share costs.
+      additionalProperties: false
+      required: [asset, amount]
+      properties:
+        asset: {$ref: "#/components/schemas/AssetCode"}
+        amount: {$ref: "#/components/schemas/GivenAmount"}
+    MaxPrice:
+      description: The most to pay for one share. With an asset it also selects the offers priced in it.
+      oneOf:
+        - {$ref: "#/components/schemas/GivenAmount"}
+        - type: object
+          additionalProperties: false
+          required: [amount]
+          properties:
+            asset: {$ref: "#/components/schemas/AssetCode"}
+            amount: {$ref: "#/components/schemas/GivenAmount"}
+    CreateAsset:
+      type: object
+      additionalProperties: false
+      required: [code, scale]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [create_asset]}
+        code: {$ref: "#/components/schemas/AssetCode"}
+        scale: {$ref: "#/components/schemas/Scale"}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    Register:
+      type: object
+      description: external pays the opening balances.
+      additionalProperties: false
+      required: [holder]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [register]}
+        holder: {$ref: "#/components/schemas/HolderID"}
+        balances: {type: object, maxProperties: 128, additionalProperties: {$ref: "#/components/schemas/GivenAmount"}}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    UpdateHolder:
+      type: object
+      additionalProperties: false
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [update_holder]}
+        holder: {$ref: "#/components/schemas/HolderID"}
+        frozen: {type: boolean}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    SetBalance:
+      type: object
+      additionalProperties: false
+      required: [balance]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [set_balance]}
+        holder: {$ref: "#/components/schemas/HolderID"}
+        asset: {$ref: "#/components/schemas/AssetCode"}
+        balance: {$ref: "#/components/schemas/GivenAmount"}
+        if_tag: {type: integer, format: int64, minimum: 0}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    SetLimit:
+      type: object
+      additionalProperties: false
+      required: [overdraft]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [set_limit]}
+        holder: {$ref: "#/components/schemas/HolderID"}
+        asset: {$ref: "#/components/schemas/AssetCode"}
+        overdraft: {$ref: "#/components/schemas/GivenAmount"}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    Transfer:
+      type: object
+      description: "Give either from, to, asset and amount, or legs, which apply in order, all or none."
+      additionalProperties: false
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [transfer]}
+        from: {$ref: "#/components/schemas/HolderID"}
+        to: {$ref: "#/components/schemas/HolderID"}
+        asset: {$ref: "#/components/schemas/AssetCode"}
+        amount: {$ref: "#/components/schemas/GivenAmount"}
+        legs: {type: array, minItems: 1, maxItems: 128, items: {$ref: "#/components/schemas/GivenLeg"}}
+        date: {$ref: "#/components/schemas/GivenDate"}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    Reverse:
+      type: object
+      additionalProperties: false
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [reverse]}
+        transfer: {$ref: "#/components/schemas/ID"}
+        date: {$ref: "#/components/schemas/GivenDate"}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    PlaceHold:
+      type: object
+      description: "Give either from, to, asset and amount, or legs."
+      additionalProperties: false
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [hold]}
+        from: {$ref: "#/components/schemas/HolderID"}
+        to: {$ref: "#/components/schemas/HolderID"}
+        asset: {$ref: "#/components/schemas/AssetCode"}
+        amount: {$ref: "#/components/schemas/GivenAmount"}
+        legs: {type: array, minItems: 1, maxItems: 128, items: {$ref: "#/components/schemas/GivenLeg"}}
+        date: {$ref: "#/components/schemas/GivenDate"}
+        expires_in: {type: integer, format: int64, minimum: 1, description: Seconds until the hold frees itself.}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    Capture:
+      type: object
+      description: amount captures part of a one-leg hold and frees the rest.
+      additionalProperties: false
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [capture]}
+        hold: {$ref: "#/components/schemas/ID"}
+        amount: {$ref: "#/components/schemas/GivenAmount"}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    Release:
+      type: object
+      additionalProperties: false
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [release]}
+        hold: {$ref: "#/components/schemas/ID"}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    PlaceOffer:
+      type: object
+      additionalProperties: false
+      required: [seller, asset, quantity]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [offer]}
+        seller: {$ref: "#/components/schemas/HolderID"}
+        asset: {$ref: "#/components/schemas/AssetCode"}
+        quantity: {$ref: "#/components/schemas/GivenAmount"}
+        price: {$ref: "#/components/schemas/GivenPrice"}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    CancelOffer:
+      type: object
+      additionalProperties: false
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [cancel_offer]}
+        offer: {$ref: "#/components/schemas/ID"}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    Trade:
+      type: object
+      description: "Fills the cheapest offers first, and then the oldest."
+      additionalProperties: false
+      required: [buyer, asset, quantity]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [trade]}
+        buyer: {$ref: "#/components/schemas/HolderID"}
+        asset: {$ref: "#/components/schemas/AssetCode"}
+        quantity: {$ref: "#/components/schemas/GivenAmount"}
+        seller: {$ref: "#/components/schemas/HolderID"}
+        max_price: {$ref: "#/components/schemas/MaxPrice"}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    ListCompany:
+      type: object
+      description: shares defaults to 500.
+      additionalProperties: false
+      required: [code]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [list_company]}
+        code: {$ref: "#/components/schemas/AssetCode"}
+        shares: {$ref: "#/components/schemas/GivenAmount"}
+        price: {$ref: "#/components/schemas/GivenPrice"}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    Buy:
+      type: object
+      additionalProperties: false
+      required: [holder, quantity]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [buy]}
+        code: {$ref: "#/components/schemas/AssetCode"}
+        holder: {$ref: "#/components/schemas/HolderID"}
+        quantity: {$ref: "#/components/schemas/GivenAmount"}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    Sell:
+      type: object
+      additionalProperties: false
+      required: [holder, quantity]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {type: string, enum: [sell]}
+        code: {$ref: "#/components/schemas/AssetCode"}
+        holder: {$ref: "#/components/schemas/HolderID"}
+        quantity: {$ref: "#/components/schemas/GivenAmount"}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    Operation:
+      description: An operation as a batch takes it.
+      oneOf:
+        - allOf: [{$ref: "#/components/schemas/CreateAsset"}, {required: [type]}]
+        - allOf: [{$ref: "#/components/schemas/Register"}, {required: [type]}]
+        - allOf: [{$ref: "#/components/schemas/UpdateHolder"}, {required: [type, holder]}]
+        - allOf: [{$ref: "#/components/schemas/SetBalance"}, {required: [type, holder, asset]}]
+        - allOf: [{$ref: "#/components/schemas/SetLimit"}, {required: [type, holder, asset]}]
+        - allOf: [{$ref: "#/components/schemas/Transfer"}, {required: [type]}]
+        - allOf: [{$ref: "#/components/schemas/Reverse"}, {required: [type, transfer]}]
+        - allOf: [{$ref: "#/components/schemas/PlaceHold"}, {required: [type]}]
+        - allOf: [{$ref: "#/components/schemas/Capture"}, {required: [type, hold]}]
+        - allOf: [{$ref: "#/components/schemas/Release"}, {required: [type, hold]}]
+        - allOf: [{$ref: "#/components/schemas/PlaceOffer"}, {required: [type]}]
+        - allOf: [{$ref: "#/components/schemas/CancelOffer"}, {required: [type, offer]}]
+        - allOf: [{$ref: "#/components/schemas/Trade"}, {required: [type]}]
+        - allOf: [{$ref: "#/components/schemas/ListCompany"}, {required: [type]}]
+        - allOf: [{$ref: "#/components/schemas/Buy"}, {required: [type, code]}]
+        - allOf: [{$ref: "#/components/schemas/Sell"}, {required: [type, code]}]
+    Batch:
+      type: object
+      additionalProperties: false
+      required: [operations]
+      properties:
+        operations: {type: array, maxItems: 10000, items: {$ref: "#/components/schemas/Operation"}}
+        atomic: {type: boolean, default: false, description: One rejection rejects them all.}
+    NewReplica:
+      type: object
+      additionalProperties: false
+      required: [name, address]
+      properties:
+        name: {type: string}
+        address: {type: string, example: "10.0.0.4:7504"}
+
+    # Answers.
+    Problem:
+      type: object
+      required: [title, status, code, detail]
+      properties:
+        title: {type: string}
+        status: {type: integer}
+        code: {$ref: "#/components/schemas/Code"}
+        detail: {type: string, description: "Names the field, the value and the cure."}
+        id: {type: string, description: "The operation's id, or the key with which to retry a batch."}
+        state: {type: string, enum: [rejected]}
+        index: {type: integer, format: int64, minimum: 0, description: The operation that made a batch invalid.}
+    Outcome:
+      type: object
+      description: Only committed and rejected are promises. A rejection has a code and no sequence.
+      required: [id, type, state]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {$ref: "#/components/schemas/Type"}
+        state: {$ref: "#/components/schemas/State"}
+        sequence: {type: integer, format: int64, minimum: 0}
+        time: {$ref: "#/components/schemas/Time"}
+        balances: {type: array, items: {$ref: "#/components/schemas/Balance"}}
+        fills: {type: array, items: {$ref: "#/components/schemas/Fill"}}
+        code: {$ref: "#/components/schemas/Code"}
+        detail: {type: string}
+    BatchResults:
+      type: object
+      required: [results]
+      properties:
+        results: {type: array, items: {$ref: "#/components/schemas/Result"}}
+    Result:
+      type: object
+      required: [id, state]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        state: {$ref: "#/components/schemas/State"}
+        sequence: {type: integer, format: int64, minimum: 0}
+        code: {$ref: "#/components/schemas/Code"}
+        detail: {type: string}
+    Balance:
+      type: object
+      description: available is balance - held. offered is the part of held that is on offer.
+      required: [holder, asset, balance, held, available, tag]
+      properties:
+        holder: {$ref: "#/components/schemas/HolderID"}
+        asset: {$ref: "#/components/schemas/AssetCode"}
+        balance: {$ref: "#/components/schemas/Amount"}
+        held: {$ref: "#/components/schemas/Amount"}
+        available: {$ref: "#/components/schemas/Amount"}
+        offered: {$ref: "#/components/schemas/Amount"}
+        overdraft: {$ref: "#/components/schemas/Amount"}
+        tag: {type: integer, format: int64, minimum: 0, description: Rises by one with each write.}
+    Copies:
+      type: object
+      required: [items, tag]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Copy"}}
+        tag: {type: integer, format: int64, minimum: 0, description: The highest tag among the items.}
+        balance: {$ref: "#/components/schemas/Amount"}
+    Copy:
+      type: object
+      required: [replica, tag]
+      properties:
+        replica: {type: string}
+        tag: {type: integer, format: int64, minimum: 0}
+        balance: {$ref: "#/components/schemas/Amount"}
+        detail: {type: string, description: Why the replica gave no balance.}
+    Entry:
+      type: object
+      description: "amount is the change. balance, held and tag are as the operation left them."
+      required: [id, type, sequence, time, date, amount, balance, held, tag]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        type: {$ref: "#/components/schemas/Type"}
+        sequence: {type: integer, format: int64, minimum: 0}
+        time: {$ref: "#/components/schemas/Time"}
+        target: {$ref: "#/components/schemas/ID"}
+        date: {$ref: "#/components/schemas/Time"}
+        amount: {$ref: "#/components/schemas/Amount"}
+        counterparty: {$ref: "#/components/schemas/HolderID"}
+        balance: {$ref: "#/components/schemas/Amount"}
+        held: {$ref: "#/components/schemas/Amount"}
+        tag: {type: integer, format: int64, minimum: 0}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    Holder:
+      type: object
+      required: [holder, frozen, balances, metadata]
+      properties:
+        holder: {$ref: "#/components/schemas/HolderID"}
+        frozen: {type: boolean}
+        balances: {type: array, items: {$ref: "#/components/schemas/Balance"}}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    Asset:
+      type: object
+      required: [code, scale, issued]
+      properties:
+        code: {$ref: "#/components/schemas/AssetCode"}
+        scale: {$ref: "#/components/schemas/Scale"}
+        issued: {$ref: "#/components/schemas/Amount"}
+    Leg:
+      type: object
+      required: [from, to, asset, amount]
+      properties:
+        from: {$ref: "#/components/schemas/HolderID"}
+        to: {$ref: "#/components/schemas/HolderID"}
+        asset: {$ref: "#/components/schemas/AssetCode"}
+        amount: {$ref: "#/components/schemas/Amount"}
+    Price:
+      type: object
+      required: [asset, amount]
+      properties:
+        asset: {$ref: "#/components/schemas/AssetCode"}
+        amount: {$ref: "#/components/schemas/Amount"}
+    Fill:
+      type: object
+      required: [seller, buyer, quantity]
+      properties:
+        offer: {$ref: "#/components/schemas/ID"}
+        seller: {$ref: "#/components/schemas/HolderID"}
+        buyer: {$ref: "#/components/schemas/HolderID"}
+        quantity: {$ref: "#/components/schemas/Amount"}
+        price: {$ref: "#/components/schemas/Price"}
+        cost: {$ref: "#/components/schemas/Amount"}
+    Company:
+      type: object
+      required: [code, shares, available, treasury]
+      properties:
+        code: {$ref: "#/components/schemas/AssetCode"}
+        shares: {$ref: "#/components/schemas/Amount"}
+        available: {$ref: "#/components/schemas/Amount"}
+        treasury: {$ref: "#/components/schemas/HolderID"}
+        price: {$ref: "#/components/schemas/Price"}
+    Offer:
+      type: object
+      required: [id, state, seller, asset, quantity, remaining, sequence, time]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        state: {type: string, enum: [open, filled, cancelled]}
+        seller: {$ref: "#/components/schemas/HolderID"}
+        asset: {$ref: "#/components/schemas/AssetCode"}
+        quantity: {$ref: "#/components/schemas/Amount"}
+        remaining: {$ref: "#/components/schemas/Amount"}
+        price: {$ref: "#/components/schemas/Price"}
+        sequence: {type: integer, format: int64, minimum: 0}
+        time: {$ref: "#/components/schemas/Time"}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    Hold:
+      type: object
+      required: [id, state, legs, sequence, time]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        state: {type: string, enum: [open, captured, released, expired]}
+        legs: {type: array, items: {$ref: "#/components/schemas/Leg"}}
+        sequence: {type: integer, format: int64, minimum: 0}
+        time: {$ref: "#/components/schemas/Time"}
+        date: {$ref: "#/components/schemas/Time"}
+        expires_at: {$ref: "#/components/schemas/Time"}
+        closed_by: {$ref: "#/components/schemas/ID"}
+        captured: {$ref: "#/components/schemas/Amount"}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+    Expiry:
+      type: object
+      description: The operation that the ledger makes to free an overdue hold.
+      required: [type, hold]
+      properties:
+        type: {type: string, enum: [expire]}
+        hold: {$ref: "#/components/schemas/ID"}
+    Event:
+      type: object
+      required: [sequence, id, type, time, date, operation, balances]
+      properties:
+        sequence: {type: integer, format: int64, minimum: 0}
+        id: {$ref: "#/components/schemas/ID"}
+        type: {$ref: "#/components/schemas/Type"}
+        time: {$ref: "#/components/schemas/Time"}
+        date: {$ref: "#/components/schemas/Time"}
+        operation: {oneOf: [{$ref: "#/components/schemas/Operation"}, {$ref: "#/components/schemas/Expiry"}]}
+        legs: {type: array, items: {$ref: "#/components/schemas/Leg"}}
+        fills: {type: array, items: {$ref: "#/components/schemas/Fill"}}
+        balances: {type: array, items: {$ref: "#/components/schemas/Balance"}}
+        metadata: {$ref: "#/components/schemas/Metadata"}
+        reversed_by: {type: string, description: The id of the reversal. Only the route of one transfer has it.}
+    Next:
+      type: string
+      description: The cursor of the next page. Only its absence ends a list.
+    AssetPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Asset"}}
+        next: {$ref: "#/components/schemas/Next"}
+    BalancePage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Balance"}}
+        next: {$ref: "#/components/schemas/Next"}
+    CompanyPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Company"}}
+        next: {$ref: "#/components/schemas/Next"}
+    EntryPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Entry"}}
+        next: {$ref: "#/components/schemas/Next"}
+    EventPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Event"}}
+        next: {$ref: "#/components/schemas/Next"}
+    HoldPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Hold"}}
+        next: {$ref: "#/components/schemas/Next"}
+    HolderPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Holder"}}
+        next: {$ref: "#/components/schemas/Next"}
+    OfferPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Offer"}}
+        next: {$ref: "#/components/schemas/Next"}
+    Verification:
+      type: object
+      description: done of total operations have been run again. aborted is no verdict.
+      required: [state, done, total]
+      properties:
+        state: {type: string, enum: [running, passed, failed, aborted]}
+        done: {type: integer, format: int64, minimum: 0}
+        total: {type: integer, format: int64, minimum: 0}
+        records: {type: integer, format: int64, minimum: 0}
+        holders: {type: integer, format: int64, minimum: 0}
+        balances: {type: integer, format: int64, minimum: 0}
+        assets: {type: integer, format: int64, minimum: 0}
+        hash: {type: string}
+        problems: {type: array, items: {type: string}}
+        detail: {type: string}
+    Cluster:
+      type: object
+      required: [id, epoch, primary, quorum, available, tolerates, fronts, replicas]
+      properties:
+        id: {type: string}
+        epoch: {type: integer, format: int64, minimum: 0}
+        primary: {type: string}
+        quorum: {type: integer}
+        available: {type: boolean, description: Whether a write could commit now.}
+        tolerates: {type: integer, description: How many more replicas can fail.}
+        detail: {type: string}
+        fronts: {type: array, items: {$ref: "#/components/schemas/Front"}}
+        replicas: {type: array, items: {$ref: "#/components/schemas/Replica"}}
+    Front:
+      type: object
+      required: [name, url, role]
+      properties:
+        name: {type: string}
+        url: {type: string}
+        role: {type: string, enum: [primary, standby]}
+    Replica:
+      type: object
+      required: [name, address, state, voter, position, digest]
+      properties:
+        name: {type: string}
+        address: {type: string}
+        state: {type: string, enum: [up, catching_up, failed, down]}
+        voter: {type: boolean}
+        position: {type: integer, format: int64, minimum: 0}
+        digest: {type: string}
+        progress: {type: number, minimum: 0, maximum: 1}
+        detail: {type: string}
+    Health:
+      type: object
+      required: [status, front]
+      properties:
+        status: {type: string, enum: [ok]}
+        front: {type: string}
+    Index:
+      type: object
+      required: [name, front, links]
+      properties:
+        name: {type: string}
+        front: {type: string}
+        links: {type: array, items: {type: string}}
