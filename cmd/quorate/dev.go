@@ -1,0 +1,58 @@
+package main
+
+import (
+	"context"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate-ledger/quorate/internal/dev"
+)
+
+func newDevCommand() *cobra.Command {
+	var cfg dev.Config
+	cmd := &cobra.Command{
+		Use:   "dev",
+		Short: "Run a whole cluster on this machine",
+		Long: `Run replicas r1…rN and fronts f1 and f2 as child processes, under a watchdog
+that restarts any that dies or hangs. They all end when this command does.
+
+The data stays in the folder for the next start. The children's logs are in its
+run folder.`,
+		Example: `  quorate dev --sample
+  quorate dev --data /tmp/five --replicas 5 --listen 127.0.0.1:0`,
+		Args: cobra.NoArgs,
+	}
+	cmd.Flags().StringVar(&cfg.Dir, "data", "./data", "`DIR` for the replicas' folders and the logs")
+	cmd.Flags().StringVar(&cfg.Listen, "listen", "127.0.0.1:7400", "`HOST:PORT` of the first front; port 0 picks a free one")
+	replicas := cmd.Flags().Int("replicas", dev.ReplicasDefault, "number of replicas in a new cluster, from 1 to 7")
+	cmd.Flags().BoolVar(&cfg.Sample, "sample", false, "add EUR, the holders alice, bob and carol, and the company ACME")
+	logs := addLogFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
+		if cfg.Logger, err = logs.logger(cmd); err != nil {
+			return err
+		}
+		if cfg.Program, err = os.Executable(); err != nil {
+			return err
+		}
+		if cmd.Flags().Changed("replicas") {
+			cfg.Replicas = replicas
+		}
+		cfg.Invocation, cfg.Flags, cfg.Out = os.Args[0], logs.args(), cmd.OutOrStdout()
+		return dev.Run(cmd.Context(), cfg)
+	}
+	return cmd
+}
+
+// addLifelineFlag lets dev run cmd as a child. The function that it returns
+// gives the context to serve under.
+func addLifelineFlag(cmd *cobra.Command) func() context.Context {
+	tied := cmd.Flags().Bool(dev.LifelineFlag, false, "stop when standard input ends")
+	cmd.Flags().Lookup(dev.LifelineFlag).Hidden = true
+	return func() context.Context {
+		if *tied {
+			return dev.WithLifeline(cmd.Context(), cmd.InOrStdin())
+		}
+		return cmd.Context()
+	}
+}

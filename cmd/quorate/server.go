@@ -1,0 +1,74 @@
+package main
+
+import (
+	"fmt"
+	"net"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate-ledger/quorate/server"
+)
+
+func newServerCommand() *cobra.Command {
+	var cfg server.Config
+	cmd := &cobra.Command{
+		Use:   "server --name NAME --replicas NAME=HOST:PORT,...",
+		Short: "Run a front, which serves the HTTP API",
+		Long: `Run a front. It keeps nothing on disk, and any number can share the same
+replicas: one is the primary, and the others forward to it and take over in the
+order of their names.
+
+A new cluster is formed once every listed replica answers and is empty.`,
+		Example: `  quorate server --name f1 --replicas r1=127.0.0.1:7501,r2=127.0.0.1:7502,r3=127.0.0.1:7503
+  quorate server --name f2 --listen :7400 --advertise http://f2.internal:7400 \
+    --replicas r1=r1.internal:7501,r2=r2.internal:7501,r3=r3.internal:7501`,
+		Args: cobra.NoArgs,
+	}
+	cmd.Flags().StringVar(&cfg.Name, "name", "", "`NAME` of this front, unique in the cluster")
+	cmd.Flags().StringVar(&cfg.Listen, "listen", "127.0.0.1:7400", "`HOST:PORT` to serve on; port 0 picks a free one")
+	cmd.Flags().StringVar(&cfg.Advertise, "advertise", "", "`URL` at which other fronts reach this one (default from --listen)")
+	replicas := cmd.Flags().StringSlice("replicas", nil, "the replicas, as `NAME=HOST:PORT,...`")
+	requireFlags(cmd, "name", "replicas")
+	logs, lifetime := addLogFlags(cmd), addLifelineFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
+		if cfg.Logger, err = logs.logger(cmd); err != nil {
+			return err
+		}
+		if cfg.Replicas, err = parseReplicas(*replicas); err != nil {
+			return err
+		}
+		cfg.Ready = func(url string) { fmt.Fprintf(cmd.OutOrStdout(), "front %s listens at %s\n", cfg.Name, url) }
+		return server.Run(lifetime(), cfg)
+	}
+	return cmd
+}
+
+// parseReplicas refuses a repeated name or address, either of which would
+// quietly change the size of the quorum.
+func parseReplicas(list []string) (map[string]string, error) {
+	replicas, owners := map[string]string{}, map[string]string{}
+	for _, item := range list {
+		name, address, _ := strings.Cut(strings.TrimSpace(item), "=")
+		if _, port, err := net.SplitHostPort(address); err != nil || name == "" || port == "" {
+			return nil, fmt.Errorf("--replicas: %q is not NAME=HOST:PORT", item)
+		}
+		if _, repeated := replicas[name]; repeated {
+			return nil, fmt.Errorf("--replicas: %s is listed twice", name)
+		}
+		if owner, repeated := owners[address]; repeated {
+			return nil, fmt.Errorf("--replicas: %s and %s have the same address, %s", owner, name, address)
+		}
+		replicas[name], owners[address] = address, name
+	}
+	return replicas, nil
+}
+
+// requireFlags panics on a name that cmd does not have, which is a typing slip.
+func requireFlags(cmd *cobra.Command, names ...string) {
+	for _, name := range names {
+		if err := cmd.MarkFlagRequired(name); err != nil {
+			panic(err)
+		}
+	}
+}
