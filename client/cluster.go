@@ -16,8 +16,9 @@ func (c *Client) Cluster(ctx context.Context) (api.Cluster, error) {
 	return fetch[api.Cluster](ctx, c, &request{method: http.MethodGet, path: "/v1/cluster"})
 }
 
-// WatchCluster yields the view of the cluster now and after each change. It
-// moves between fronts and ends as Follow does, and may repeat a view.
+// WatchCluster yields the view of the cluster now, and after each change of its
+// members, their states or the primary. It moves between fronts and ends as
+// Follow does, and may repeat a view.
 func (c *Client) WatchCluster(ctx context.Context) iter.Seq2[api.Cluster, error] {
 	r := &request{method: http.MethodGet, path: "/v1/cluster/events", accept: eventStream}
 	return subscribe[api.Cluster](ctx, c, func() *request { return r })

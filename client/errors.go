@@ -70,8 +70,8 @@ func newError(code api.Code, cause error, format string, args ...any) *Error {
 }
 
 // rejection is the error for an outcome whose state is rejected.
-func rejection(id string, sequence uint64, code api.Code, detail string) *Error {
-	e := &Error{Problem: api.Problem{ID: id, Status: code.RejectionStatus(), Code: code, Detail: detail, Sequence: sequence}}
+func rejection(id string, code api.Code, detail string) *Error {
+	e := &Error{Problem: api.Problem{ID: id, Status: code.RejectionStatus(), Code: code, Detail: detail}}
 	// An invalid operation never ran, and leaves its id free.
 	if code != api.CodeInvalidRequest {
 		e.State = api.StateRejected

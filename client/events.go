@@ -9,7 +9,7 @@ import (
 )
 
 // Events lists the committed operations after a sequence, in order, and ends
-// with the latest. Rejections take sequences too, so the numbers have gaps.
+// with the latest.
 func (c *Client) Events(ctx context.Context, after uint64) iter.Seq2[api.Event, error] {
 	return func(yield func(api.Event, error) bool) {
 		for event, err := range list[api.Event](ctx, c, "/v1/events", query{"after": strconv.FormatUint(after, 10)}) {

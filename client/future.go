@@ -120,7 +120,7 @@ func (f *Future) chase(ctx context.Context) (api.Outcome, *Error) {
 			// same id, and whether every replica has it.
 			return c.write(ctx, f.op, false)
 		case outcome.State == api.StateRejected:
-			return api.Outcome{}, rejection(f.op.id, outcome.Sequence, outcome.Code, outcome.Detail)
+			return api.Outcome{}, rejection(f.op.id, outcome.Code, outcome.Detail)
 		default:
 			return outcome, nil
 		}

@@ -29,7 +29,7 @@ func (c *Client) write(ctx context.Context, op encoded, async bool) (api.Outcome
 	case outcome.State == api.StateCommitted, outcome.State == api.StatePending && async:
 		return outcome, nil
 	case outcome.State == api.StateRejected:
-		return api.Outcome{}, rejection(op.id, outcome.Sequence, outcome.Code, outcome.Detail)
+		return api.Outcome{}, rejection(op.id, outcome.Code, outcome.Detail)
 	}
 	return api.Outcome{}, newError(codeUnexpectedAnswer, nil, "the answer has the state %q", outcome.State).inDoubt().about(op.id)
 }

@@ -51,7 +51,6 @@ func (c *Client) send(ctx context.Context, r *request, answer any) *Error {
 		}
 		failure, k.doubt = newError(codeUnexpectedAnswer, err, "the answer is not a Quorate front's: %v", err), true
 	}
-	c.Observe(failure.Sequence)
 	if r.write && k.doubt && !failure.settles() {
 		return failure.inDoubt()
 	}
@@ -149,7 +148,7 @@ func (k *call) record(a attempt) (final bool) {
 	k.failure = moreTelling(k.failure, a.err)
 	switch a.err.Code {
 	case api.CodeOverloaded:
-		k.left = 0 // every front leads to the same primary, so only waiting helps
+		k.left = 0 // every front leads to the same primary, so pause before the next
 	case api.CodeInternal:
 		k.internalErrors++
 	default:

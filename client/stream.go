@@ -168,7 +168,7 @@ func failAll(batch []*Future, err *Error) {
 
 func (f *Future) resolveResult(r api.Result) {
 	if r.State == api.StateRejected {
-		f.resolve(api.Outcome{}, rejection(f.op.id, r.Sequence, r.Code, r.Detail))
+		f.resolve(api.Outcome{}, rejection(f.op.id, r.Code, r.Detail))
 		return
 	}
 	f.resolve(api.Outcome{ID: f.op.id, Type: f.op.kind, State: r.State, Sequence: r.Sequence}, nil)
