@@ -39,6 +39,18 @@ var (
 	ErrTagMismatch        error = codeError(api.CodeTagMismatch)
 	ErrInsufficientFunds  error = codeError(api.CodeInsufficientFunds)
 	ErrInsufficientShares error = codeError(api.CodeInsufficientShares)
+	ErrOverflow           error = codeError(api.CodeOverflow)
+	ErrBatchRejected      error = codeError(api.CodeBatchRejected)
+	ErrHolderFrozen       error = codeError(api.CodeHolderFrozen)
+	ErrAlreadyReversed    error = codeError(api.CodeAlreadyReversed)
+	ErrNotReversible      error = codeError(api.CodeNotReversible)
+	ErrHoldClosed         error = codeError(api.CodeHoldClosed)
+	ErrHoldExpired        error = codeError(api.CodeHoldExpired)
+	ErrInvalidCapture     error = codeError(api.CodeInvalidCapture)
+	ErrOfferClosed        error = codeError(api.CodeOfferClosed)
+	ErrMixedPrices        error = codeError(api.CodeMixedPrices)
+	ErrInexactPrice       error = codeError(api.CodeInexactPrice)
+	ErrTooManyFills       error = codeError(api.CodeTooManyFills)
 
 	ErrUnknownHolder    error = codeError(api.CodeUnknownHolder)
 	ErrUnknownAsset     error = codeError(api.CodeUnknownAsset)
@@ -47,6 +59,10 @@ var (
 	ErrUnknownHold      error = codeError(api.CodeUnknownHold)
 	ErrUnknownOffer     error = codeError(api.CodeUnknownOffer)
 	ErrUnknownCompany   error = codeError(api.CodeUnknownCompany)
+
+	ErrUnknownReplica     error = codeError(api.CodeUnknownReplica)
+	ErrReplicaUnreachable error = codeError(api.CodeReplicaUnreachable)
+	ErrChangeRefused      error = codeError(api.CodeChangeRefused)
 )
 
 type codeError api.Code

@@ -22,9 +22,9 @@ func (c *Client) Events(ctx context.Context, after uint64) iter.Seq2[api.Event, 
 }
 
 // Follow is Events without an end: it goes on to yield operations as they
-// commit. When its front dies or hangs it resumes at another, and neither skips
-// nor repeats. It ends with an error when ctx does, or when no front has served
-// it for the client's timeout.
+// commit. When its front dies, hangs or is cut off it resumes at another, and
+// neither skips nor repeats. It ends with an error when ctx does, or when no
+// front has served it for the client's timeout.
 func (c *Client) Follow(ctx context.Context, after uint64) iter.Seq2[api.Event, error] {
 	return func(yield func(api.Event, error) bool) {
 		last := after

@@ -110,21 +110,46 @@ func (c *Client) probe(ctx context.Context, f *front) {
 }
 
 func (c *Client) runProbe(ctx context.Context, f *front) {
-	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
-	defer cancel()
-	if req, err := http.NewRequestWithContext(ctx, http.MethodGet, f.url+"/livez", nil); err == nil {
-		if resp, err := c.transport.RoundTrip(req); err == nil {
-			_, _ = io.CopyN(io.Discard, resp.Body, problemBytesMax) // frees the connection for reuse
-			resp.Body.Close()
-			if resp.StatusCode < http.StatusInternalServerError {
-				f.answers.Add(1)
-			}
-		}
+	if status := c.health(ctx, f, "/livez"); status != 0 && status < http.StatusInternalServerError {
+		f.answers.Add(1)
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	close(f.probing)
 	f.probing = nil
+}
+
+// awaitCutOff reports true once f has no quorum while another front has one, or
+// false when ctx ends.
+func (c *Client) awaitCutOff(ctx context.Context, f *front) bool {
+	for sleep(ctx, subscriptionQuietMax) {
+		if c.health(ctx, f, "/readyz") != http.StatusServiceUnavailable {
+			continue
+		}
+		for other := f.next; other != f; other = other.next {
+			if c.health(ctx, other, "/readyz") == http.StatusOK {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// health returns the status of one of f's health routes, or 0 if none comes in time.
+func (c *Client) health(ctx context.Context, f *front, path string) int {
+	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
+	defer cancel()
+	req, err := http.NewRequestWithContext(ctx, http.MethodGet, f.url+path, nil)
+	if err != nil {
+		return 0
+	}
+	resp, err := c.transport.RoundTrip(req)
+	if err != nil {
+		return 0
+	}
+	defer resp.Body.Close()
+	_, _ = io.CopyN(io.Discard, resp.Body, problemBytesMax) // frees the connection for reuse
+	return resp.StatusCode
 }
 
 // sleep waits for d, and reports false if ctx ended first.

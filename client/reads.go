@@ -82,12 +82,11 @@ func (c *Client) Offer(ctx context.Context, id string) (api.Offer, error) {
 type OfferFilter struct {
 	Asset  string
 	Seller string
-	State  api.OfferState
 }
 
-// Offers lists offers.
+// Offers lists the open offers.
 func (c *Client) Offers(ctx context.Context, filter OfferFilter) iter.Seq2[api.Offer, error] {
-	return list[api.Offer](ctx, c, "/v1/offers", query{"asset": filter.Asset, "seller": filter.Seller, "state": string(filter.State)})
+	return list[api.Offer](ctx, c, "/v1/offers", query{"asset": filter.Asset, "seller": filter.Seller})
 }
 
 // Hold returns the hold that the operation with the given id made.
@@ -95,13 +94,12 @@ func (c *Client) Hold(ctx context.Context, id string) (api.Hold, error) {
 	return fetch[api.Hold](ctx, c, c.readRequest("/v1/holds/"+api.Segment(id), nil))
 }
 
-// HoldFilter narrows a list of holds by the fields that are not empty.
-type HoldFilter struct {
-	Holder string
-	State  api.HoldState
+// Holds lists the open holds in which payer pays, or all of them if payer is empty.
+func (c *Client) Holds(ctx context.Context, payer string) iter.Seq2[api.Hold, error] {
+	return list[api.Hold](ctx, c, "/v1/holds", query{"holder": payer})
 }
 
-// Holds lists holds.
-func (c *Client) Holds(ctx context.Context, filter HoldFilter) iter.Seq2[api.Hold, error] {
-	return list[api.Hold](ctx, c, "/v1/holds", query{"holder": filter.Holder, "state": string(filter.State)})
+// PostedTransfer returns the committed transfer or capture with the given id.
+func (c *Client) PostedTransfer(ctx context.Context, id string) (api.PostedTransfer, error) {
+	return fetch[api.PostedTransfer](ctx, c, c.readRequest("/v1/transfers/"+api.Segment(id), nil))
 }

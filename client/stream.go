@@ -22,7 +22,7 @@ const (
 // time, the stream stops, so that nothing overtakes it: later operations fail
 // with ErrStreamClosed, unsent.
 //
-// A stream's outcomes have no Time, Balances, Legs or Fills; Poll has them.
+// A stream's outcomes have no Time, Balances or Fills; Poll has them.
 type Stream struct {
 	client *Client
 	queue  chan *Future

@@ -79,6 +79,14 @@ func (c *Client) listen(ctx context.Context, f *front, r *request, deliver func(
 		return a, false
 	}
 	defer body.Close()
+	if r.accept == eventStream && len(c.fronts.all) > 1 {
+		// A front that is cut off from the replicas keeps its streams open, and silent.
+		go func() {
+			if c.awaitCutOff(ctx, f) {
+				drop()
+			}
+		}()
+	}
 
 	read := readLines
 	if r.accept == eventStream {
