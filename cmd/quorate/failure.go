@@ -1,13 +1,91 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"regexp"
+	"slices"
 
 	"github.com/spf13/cobra"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/client"
+	"github.com/quorate-ledger/quorate/internal/display"
 )
 
+// The exit statuses. A script must tell the second from the first, because
+// running that command again under a new id could apply it twice.
+const (
+	exitFailure        = 1
+	exitOutcomeUnknown = 3
+)
+
+// failure is the JSON form of an error. Its fields are a problem document's.
+type failure struct {
+	Code   api.Code  `json:"code"`
+	Detail string    `json:"detail"`
+	Status int       `json:"status,omitempty"`
+	ID     string    `json:"id,omitempty"`
+	State  api.State `json:"state,omitempty"`
+	Index  *int      `json:"index,omitempty"`
+}
+
 // reportFailure prints the error that ended cmd and returns the exit status.
-func reportFailure(cmd *cobra.Command, err error) int {
-	fmt.Fprintln(cmd.ErrOrStderr(), "quorate:", err)
-	return 1
+func reportFailure(cmd *cobra.Command, args []string, err error) int {
+	f := failure{Code: "failed", Detail: err.Error()}
+	text := f.Detail
+	if e, ok := errors.AsType[*client.Error](err); ok {
+		f = failure{Code: e.Code, Detail: e.Detail, Status: e.Status, ID: e.ID, State: e.State, Index: e.Index}
+		if text == e.Error() {
+			text = e.Problem.Error()
+		}
+		text += advice(cmd, e)
+	}
+	if wantsJSON(cmd, args) {
+		_ = display.JSON(cmd.ErrOrStderr(), f) // there is nowhere left to report to
+	} else {
+		fmt.Fprintln(cmd.ErrOrStderr(), "quorate:", text)
+	}
+	if errors.Is(err, client.ErrOutcomeUnknown) {
+		return exitOutcomeUnknown
+	}
+	return exitFailure
+}
+
+// wantsJSON also works if the command line failed before --json was read.
+func wantsJSON(cmd *cobra.Command, args []string) bool {
+	_ = flagsFromEnvironment(cmd) // the error in hand comes first
+	asJSON, err := cmd.Flags().GetBool("json")
+	return err == nil && (asJSON || slices.Contains(args, "--json"))
+}
+
+// advice returns lines that say what to do next, each after a newline.
+func advice(cmd *cobra.Command, e *client.Error) string {
+	var text string
+	switch {
+	case errors.Is(e, client.ErrUnreachable):
+		text = "\nCheck --url, or start a local cluster with 'quorate dev'."
+	case errors.Is(e, client.ErrNoQuorum):
+		text = "\n'quorate status' shows the replicas."
+	case errors.Is(e, client.ErrOutcomeUnknown), errors.Is(e, client.ErrOverloaded):
+	default:
+		return ""
+	}
+	switch {
+	case e.ID == "" || cmd.Flags().Lookup("id") == nil:
+		return text
+	case errors.Is(e, client.ErrOutcomeUnknown):
+		return "\nTo learn the outcome, run the same command with --id " + shellWord(e.ID) + ". It applies once at most."
+	}
+	return text + "\nNothing was applied. To retry, run the same command with --id " + shellWord(e.ID) + "."
+}
+
+var negativeNumber = regexp.MustCompile(`^unknown shorthand flag: '\d'`)
+
+// explainFlagError adds the cure to a mistake on the command line.
+func explainFlagError(cmd *cobra.Command, err error) error {
+	if negativeNumber.MatchString(err.Error()) {
+		return fmt.Errorf("%w; to pass a negative number, put the flags first and -- before the arguments", err)
+	}
+	return fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath())
 }

@@ -31,7 +31,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	root.SetErr(stderr)
 	cmd, err := root.ExecuteContextC(ctx)
 	if err != nil {
-		return reportFailure(cmd, err)
+		return reportFailure(cmd, args, err)
 	}
 	return 0
 }

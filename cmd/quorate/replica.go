@@ -13,6 +13,8 @@ func newReplicaCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
+	addGroup(cmd, "Through a front:",
+		newReplicaFailCommand(), newReplicaRestoreCommand(), newReplicaAddCommand(), newReplicaRemoveCommand())
 	addGroup(cmd, "On the replica's machine:", newReplicaServeCommand(), newReplicaRecoverCommand())
 	return cmd
 }

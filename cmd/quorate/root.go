@@ -17,15 +17,28 @@ func newRootCommand() *cobra.Command {
 Every flag can also come from the environment: --url from QUORATE_URL, or, for
 one command alone, from a variable such as QUORATE_STATUS_URL.`,
 		Example: `  quorate dev --sample
+  quorate transfer alice bob 12.50 EUR
+  quorate balance bob
   quorate status`,
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return flagsFromEnvironment(cmd) },
 	}
+	root.SetFlagErrorFunc(explainFlagError)
 	addGroup(root, "Run servers:",
 		newDevCommand(), newServerCommand(), newWatchdogCommand())
 	addGroup(root, "Look after a cluster:",
-		newReplicaCommand())
+		newStatusCommand(), newReplicaCommand(), newVerifyCommand())
+	addGroup(root, "Move money:",
+		newCreateAssetCommand(), newRegisterCommand(), newUpdateHolderCommand(), newSetBalanceCommand(),
+		newSetLimitCommand(), newTransferCommand(), newReverseCommand(), newHoldCommand(),
+		newCaptureCommand(), newReleaseCommand(), newBatchCommand(), newPollCommand())
+	addGroup(root, "Trade shares:",
+		newListCompanyCommand(), newBuyCommand(), newSellCommand(),
+		newOfferCommand(), newCancelOfferCommand(), newTradeCommand())
+	addGroup(root, "Read the ledger:",
+		newBalanceCommand(), newStatementCommand(), newHoldersCommand(), newAssetsCommand(), newCapTableCommand(),
+		newCompaniesCommand(), newOffersCommand(), newHoldsCommand(), newShowTransferCommand(), newEventsCommand())
 	root.AddCommand(newVersionCommand())
 	return root
 }

@@ -1,0 +1,130 @@
+package main
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate-ledger/quorate/api"
+)
+
+// takes accepts the given numbers of arguments, and otherwise shows the usage line.
+func takes(counts ...int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if slices.Contains(counts, len(args)) {
+			return nil
+		}
+		return fmt.Errorf("wrong number of arguments (%d): the form is %s", len(args), cmd.UseLine())
+	}
+}
+
+// optional returns args[i], or "" if there are too few.
+func optional(args []string, i int) string {
+	if i < len(args) {
+		return args[i]
+	}
+	return ""
+}
+
+// parsed is a flag that a function takes in, once for each time that it is given.
+type parsed func(text string) error
+
+func (p parsed) Set(text string) error { return p(text) }
+func (parsed) String() string          { return "" }
+func (parsed) Type() string            { return "value" }
+
+// pairsFlag adds a repeatable NAME=VALUE flag. Commas belong to the value.
+func pairsFlag(cmd *cobra.Command, pairs *map[string]string, name, usage string) {
+	cmd.Flags().Var(parsed(func(text string) error {
+		key, value, ok := strings.Cut(text, "=")
+		if !ok || key == "" {
+			return errors.New("write it as NAME=VALUE")
+		}
+		if _, repeated := (*pairs)[key]; repeated {
+			return fmt.Errorf("%s is given twice", key)
+		}
+		if *pairs == nil {
+			*pairs = make(map[string]string)
+		}
+		(*pairs)[key] = value
+		return nil
+	}), name, usage+"; may be repeated")
+}
+
+func metadataFlag(cmd *cobra.Command, metadata *map[string]string) {
+	pairsFlag(cmd, metadata, "metadata", "a `KEY=VALUE` to store")
+}
+
+func priceFlag(cmd *cobra.Command, price **api.Price, name, usage string) {
+	cmd.Flags().Var(parsed(func(text string) error {
+		asset, amount, _ := strings.Cut(text, "=")
+		if asset == "" || amount == "" {
+			return errors.New("write it as ASSET=AMOUNT, such as EUR=12.50")
+		}
+		*price = &api.Price{Asset: asset, Amount: amount}
+		return nil
+	}), name, usage+", as `ASSET=AMOUNT`")
+}
+
+// The moment of a day in UTC that a bare date stands for.
+const (
+	startOfDay time.Duration = 0
+	endOfDay                 = 24*time.Hour - time.Nanosecond
+)
+
+func timeFlag(cmd *cobra.Command, t *time.Time, bareDate time.Duration, name, usage string) {
+	cmd.Flags().Var(parsed(func(text string) (err error) {
+		if day, err := time.Parse(time.DateOnly, text); err == nil {
+			*t = day.Add(bareDate)
+			return nil
+		}
+		if *t, err = time.Parse(time.RFC3339, text); err != nil {
+			return errors.New("write it as 2026-03-31 or 2026-03-31T15:09:13+04:00")
+		}
+		return nil
+	}), name, usage)
+}
+
+// movementFlags adds the flags that a transfer and a hold share. The function
+// that it returns joins them with the arguments.
+func movementFlags(cmd *cobra.Command) func(args []string) (api.Transfer, error) {
+	var t api.Transfer
+	cmd.Args = takes(4, 0)
+	// A leg is a CSV record, so that a holder with a comma can be quoted.
+	cmd.Flags().Var(parsed(func(text string) error {
+		records, err := csv.NewReader(strings.NewReader(text)).ReadAll()
+		if err != nil || len(records) != 1 || len(records[0]) != 4 {
+			return errors.New("write it as FROM,TO,AMOUNT,ASSET")
+		}
+		f := records[0]
+		t.Legs = append(t.Legs, api.Leg{From: f[0], To: f[1], Amount: f[2], Asset: f[3]})
+		return nil
+	}), "leg", "`FROM,TO,AMOUNT,ASSET` in place of the arguments; may be repeated")
+	timeFlag(cmd, &t.Date, startOfDay, "date", "value `DATE` (default the commit time)")
+	metadataFlag(cmd, &t.Metadata)
+	return func(args []string) (api.Transfer, error) {
+		if (len(args) == 0) == (len(t.Legs) == 0) {
+			return t, errors.New("give either FROM TO AMOUNT ASSET or --leg")
+		}
+		if len(args) > 0 {
+			t.From, t.To, t.Amount, t.Asset = args[0], args[1], args[2], args[3]
+		}
+		return t, nil
+	}
+}
+
+var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+
+// shellWord quotes text for a command line that the user may paste.
+func shellWord(text string) string {
+	if plainWord.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/client"
+	"github.com/quorate-ledger/quorate/internal/batchfile"
+	"github.com/quorate-ledger/quorate/internal/display"
+)
+
+func newBatchCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "batch [FILE]",
+		Short: "Run operations from a file or standard input, in order",
+		Long: `Run up to 10,000 operations in order. The input is JSON: one operation on each
+line, an array of them, or the body of POST /v1/batch. The command fails if any
+operation is rejected, although the others commit unless the batch is atomic.`,
+		Example: `  quorate batch payroll.json --atomic --id payroll-march
+  echo '{"type":"transfer","from":"ana","to":"ben","asset":"EUR","amount":"1"}' | quorate batch`,
+		Args: takes(0, 1),
+	}
+	atomic := cmd.Flags().Bool("atomic", false, "let one rejection reject them all")
+	const idUsage = "`ID` of the batch; operations without their own get ID:0000 and so on (default a new UUID)"
+	return writeCommand(cmd, idUsage, func(s *session, id string) error {
+		batch, err := readBatch(cmd, optional(s.args, 0))
+		if err != nil {
+			return err
+		}
+		batch.Atomic = batch.Atomic || *atomic
+		if id == "" {
+			id = client.NewID()
+		}
+		return runBatch(s, batch, id)
+	})
+}
+
+func readBatch(cmd *cobra.Command, path string) (api.Batch, error) {
+	if path == "" || path == "-" {
+		return batchfile.Read(cmd.InOrStdin())
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return api.Batch{}, err
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	return batchfile.Read(file)
+}
+
+func runBatch(s *session, batch api.Batch, id string) error {
+	for i, op := range batch.Operations {
+		if op.OperationID() == "" {
+			// A front derives the same ids from an Idempotency-Key.
+			batch.Operations[i] = op.WithID(fmt.Sprintf("%s:%04d", id, i))
+		}
+	}
+	send := s.client.Batch
+	if batch.Atomic {
+		send = s.client.AtomicBatch
+	}
+	results, err := send(s.ctx, batch.Operations...)
+	if e, ok := errors.AsType[*client.Error](err); ok {
+		e.ID = id
+	}
+	if err != nil {
+		return err
+	}
+	if s.json {
+		err = display.JSON(s.out, api.BatchResults{Results: results})
+	} else {
+		err = display.Results.Print(s.out, results...)
+	}
+	rejected := 0
+	for _, result := range results {
+		if result.State == api.StateRejected {
+			rejected++
+		}
+	}
+	if err == nil && rejected > 0 {
+		err = fmt.Errorf("the ledger rejected %d of %s", rejected, display.Count(len(results), "operation"))
+	}
+	return err
+}

@@ -1,0 +1,141 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate-ledger/quorate/client"
+	"github.com/quorate-ledger/quorate/internal/display"
+)
+
+// commandTimeout outlasts a failover and a front's own wait for a quorum, and
+// is still short enough for a person at a prompt.
+const commandTimeout = 5 * time.Second
+
+// session is one run of a command that talks to a cluster.
+type session struct {
+	cmd    *cobra.Command
+	ctx    context.Context
+	args   []string
+	out    io.Writer
+	json   bool
+	client *client.Client
+}
+
+// clusterCommand gives cmd the flags that reach a cluster, and run as its body.
+func clusterCommand(cmd *cobra.Command, run func(*session) error) *cobra.Command {
+	return patientCommand(cmd, commandTimeout, run)
+}
+
+// patientCommand is clusterCommand with another default for --timeout.
+func patientCommand(cmd *cobra.Command, timeout time.Duration, run func(*session) error) *cobra.Command {
+	urls := cmd.Flags().StringSlice("url", []string{"http://127.0.0.1:7400"}, "`URL` of a front, or of several with commas between")
+	asJSON := cmd.Flags().Bool("json", false, "print JSON, for errors too")
+	cmd.Flags().DurationVar(&timeout, "timeout", timeout, "`TIME` to keep trying each request; 0 for no limit")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if timeout < 0 {
+			return fmt.Errorf("--timeout is %s: give 0 or more", timeout)
+		}
+		c, err := client.New(*urls, client.WithTimeout(timeout))
+		if err != nil {
+			return fmt.Errorf("--url: %w", err)
+		}
+		defer c.Close()
+		return run(&session{cmd: cmd, ctx: cmd.Context(), args: args, out: cmd.OutOrStdout(), json: *asJSON, client: c})
+	}
+	return cmd
+}
+
+// readCommand is clusterCommand for a read of the ledger.
+func readCommand(cmd *cobra.Command, run func(*session) error) *cobra.Command {
+	sequential := cmd.Flags().Bool("sequential", false, "read from one replica: needs no quorum, but may miss recent writes")
+	return clusterCommand(cmd, func(s *session) error {
+		if *sequential {
+			s.client = s.client.With(client.WithSequentialReads())
+		}
+		return run(s)
+	})
+}
+
+// listCommand is readCommand for a list.
+func listCommand[T any](cmd *cobra.Command, layout display.Layout[T], list func(*session) iter.Seq2[T, error]) *cobra.Command {
+	limit := addLimitFlag(cmd)
+	return readCommand(cmd, func(s *session) error { return showList(s, layout, first(*limit, list(s))) })
+}
+
+// catalogCommand is listCommand for things that an argument can also pick one of.
+func catalogCommand[T any](
+	cmd *cobra.Command, layout display.Layout[T],
+	get func(*client.Client, context.Context, string) (T, error), list func(*session) iter.Seq2[T, error],
+) *cobra.Command {
+	cmd.Args = takes(0, 1)
+	limit := addLimitFlag(cmd)
+	return readCommand(cmd, func(s *session) error {
+		if len(s.args) == 0 {
+			return showList(s, layout, first(*limit, list(s)))
+		}
+		item, err := get(s.client, s.ctx, s.args[0])
+		if err != nil {
+			return err
+		}
+		return showItem(s, layout, item)
+	})
+}
+
+func addLimitFlag(cmd *cobra.Command) *uint {
+	return cmd.Flags().Uint("limit", 0, "stop after `N` items (default all)")
+}
+
+// first cuts a list short after limit items, unless limit is 0.
+func first[T any](limit uint, items iter.Seq2[T, error]) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		var count uint
+		for item, err := range items {
+			if count++; !yield(item, err) || count == limit {
+				return
+			}
+		}
+	}
+}
+
+// show prints one answer.
+func show[T any](s *session, answer T, forPeople func(io.Writer, T) error) error {
+	if s.json {
+		return display.JSON(s.out, answer)
+	}
+	return forPeople(s.out, answer)
+}
+
+// showItem prints one answer that has the layout of a list's item.
+func showItem[T any](s *session, layout display.Layout[T], item T) error {
+	return show(s, item, func(w io.Writer, item T) error { return layout.Print(w, item) })
+}
+
+func showList[T any](s *session, layout display.Layout[T], items iter.Seq2[T, error]) error {
+	if s.json {
+		return display.JSONList(s.out, items)
+	}
+	return layout.List(s.out, items)
+}
+
+// progress writes to standard error, which under --json is kept for the error.
+func (s *session) progress(label string) *display.Progress {
+	if s.json {
+		return display.NewProgress(io.Discard, label)
+	}
+	return display.NewProgress(s.cmd.ErrOrStderr(), label)
+}
+
+// unlessInterrupted is for commands that run until a signal, which is then no failure.
+func (s *session) unlessInterrupted(err error) error {
+	if s.ctx.Err() != nil && errors.Is(err, context.Canceled) {
+		return nil
+	}
+	return err
+}

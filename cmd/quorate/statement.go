@@ -1,0 +1,27 @@
+package main
+
+import (
+	"iter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/client"
+	"github.com/quorate-ledger/quorate/internal/display"
+)
+
+func newStatementCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "statement HOLDER ASSET",
+		Short: "List a balance's entries, newest first",
+		Example: `  quorate statement ana EUR --limit 20
+  quorate statement ana EUR --from 2026-03-01 --to 2026-03-31`,
+		Args: takes(2),
+	}
+	var period client.Period
+	timeFlag(cmd, &period.From, startOfDay, "from", "earliest commit `TIME`, or a date in UTC")
+	timeFlag(cmd, &period.To, endOfDay, "to", "latest commit `TIME`, or a date in UTC")
+	return listCommand(cmd, display.Entries, func(s *session) iter.Seq2[api.Entry, error] {
+		return s.client.Statement(s.ctx, s.args[0], s.args[1], period)
+	})
+}

@@ -1,0 +1,222 @@
+package display
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/quorate-ledger/quorate/api"
+)
+
+// The layouts of the ledger's lists.
+var (
+	Balances = Layout[api.Balance]{
+		Columns: []string{"HOLDER", "ASSET", ">BALANCE", ">HELD", ">AVAILABLE", ">TAG", ""},
+		Rows: func(b api.Balance) [][]string {
+			return one(b.Holder, b.Asset, b.Balance, b.Held, b.Available, number(b.Tag), balanceNotes(b))
+		},
+		Empty: "No balances.",
+	}
+	Holders = Layout[api.Holder]{
+		Columns: []string{"HOLDER", "ASSET", ">BALANCE", ">HELD", ">ON OFFER", ""},
+		Rows:    holderRows,
+		Empty:   "No holders.",
+	}
+	Assets = Layout[api.Asset]{
+		Columns: []string{"ASSET", ">SCALE", ">ISSUED"},
+		Rows:    func(a api.Asset) [][]string { return one(a.Code, strconv.Itoa(a.Scale), a.Issued) },
+		Empty:   "No assets.",
+	}
+	Companies = Layout[api.Company]{
+		Columns: []string{"COMPANY", ">SHARES", ">AVAILABLE", ">PRICE", "TREASURY"},
+		Rows: func(c api.Company) [][]string {
+			return one(c.Code, c.Shares, c.Available, price(c.Price), c.Treasury)
+		},
+		Empty: "No companies.",
+	}
+	Offers = Layout[api.Offer]{
+		Columns: []string{"OFFER", "STATE", "SELLER", "ASSET", ">QUANTITY", ">REMAINING", ">PRICE"},
+		Rows: func(o api.Offer) [][]string {
+			return one(o.ID, string(o.State), o.Seller, o.Asset, o.Quantity, o.Remaining, price(o.Price))
+		},
+		Empty: "No open offers.",
+	}
+	Holds = Layout[api.Hold]{
+		Columns: []string{"HOLD", "STATE", "FROM", "TO", ">AMOUNT", "ASSET", "EXPIRES"},
+		Rows: func(h api.Hold) (rows [][]string) {
+			for _, leg := range h.Legs {
+				rows = append(rows, []string{h.ID, string(h.State), leg.From, leg.To, leg.Amount, leg.Asset, moment(h.ExpiresAt)})
+			}
+			return rows
+		},
+		Empty: "No open holds.",
+	}
+	Transfers = Layout[api.PostedTransfer]{
+		Columns: []string{">SEQUENCE", "DATE", "FROM", "TO", ">AMOUNT", "ASSET", "REVERSED BY", ""},
+		Rows: func(t api.PostedTransfer) (rows [][]string) {
+			for _, leg := range t.Legs {
+				rows = append(rows, []string{
+					number(t.Sequence), moment(t.Date), leg.From, leg.To, leg.Amount, leg.Asset, cmp.Or(t.ReversedBy, "-"), pairs(t.Metadata),
+				})
+			}
+			return rows
+		},
+	}
+	Entries = Layout[api.Entry]{
+		Columns: []string{">SEQUENCE", "TIME", "TYPE", "COUNTERPARTY", ">AMOUNT", ">BALANCE", ">HELD", "ID", ""},
+		Rows: func(e api.Entry) [][]string {
+			return one(number(e.Sequence), moment(e.Time), string(e.Type), e.Counterparty, e.Amount, e.Balance, e.Held, e.ID, pairs(e.Metadata))
+		},
+		Empty: "No entries.",
+	}
+	Events = Layout[api.Event]{
+		// The padding fits the longest type and a UUID, since a followed table cannot look ahead.
+		Columns: []string{">SEQUENCE", "TIME", fmt.Sprintf("%-13s", "TYPE"), fmt.Sprintf("%-36s", "ID"), "WHAT"},
+		Rows: func(e api.Event) [][]string {
+			return one(number(e.Sequence), moment(e.Time), string(e.Type), e.ID, eventSummary(e))
+		},
+		Empty: "No events.",
+	}
+	Results = Layout[api.Result]{
+		Columns: []string{"ID", "STATE", ">SEQUENCE", ""},
+		Rows: func(r api.Result) [][]string {
+			if r.State == api.StateRejected {
+				return one(r.ID, string(r.State), "", string(r.Code)+": "+r.Detail)
+			}
+			return one(r.ID, string(r.State), number(r.Sequence))
+		},
+	}
+	fills = Layout[api.Fill]{
+		Columns: []string{"SELLER", "BUYER", ">QUANTITY", ">PRICE", ">COST", "OFFER"},
+		Rows: func(f api.Fill) [][]string {
+			return one(f.Seller, f.Buyer, f.Quantity, price(f.Price), cmp.Or(f.Cost, "-"), cmp.Or(f.Offer, "-"))
+		},
+	}
+)
+
+// Outcome writes what became of an operation, with the balances that it changed.
+func Outcome(w io.Writer, o api.Outcome) error {
+	line := strings.TrimSpace(fmt.Sprintf("%s %s", o.Type, harmless(o.ID))) + " is " + string(o.State)
+	if o.State == api.StateCommitted {
+		line += " at sequence " + number(o.Sequence)
+	}
+	if _, err := fmt.Fprintln(w, line); err != nil {
+		return err
+	}
+	if len(o.Fills) > 0 {
+		fmt.Fprintln(w)
+		if err := fills.Print(w, o.Fills...); err != nil {
+			return err
+		}
+	}
+	if len(o.Balances) == 0 {
+		return nil
+	}
+	fmt.Fprintln(w)
+	return Balances.Print(w, o.Balances...)
+}
+
+// Copies writes each replica's version of a balance, and marks those that lag.
+func Copies(w io.Writer, copies api.Copies) error {
+	answered := 0
+	err := Layout[api.Copy]{
+		Columns: []string{"REPLICA", ">TAG", ">BALANCE", ""},
+		Rows: func(c api.Copy) [][]string {
+			if c.Balance == "" {
+				return one(c.Replica, "-", "-", c.Detail)
+			}
+			answered++
+			if c.Tag < copies.Tag {
+				return one(c.Replica, number(c.Tag), c.Balance, cmp.Or(c.Detail, "behind"))
+			}
+			return one(c.Replica, number(c.Tag), c.Balance, c.Detail)
+		},
+	}.Print(w, copies.Items...)
+	if err != nil || answered == 0 {
+		return err
+	}
+	_, err = fmt.Fprintf(w, "\nThe highest tag wins: %s at tag %d.\n", copies.Balance, copies.Tag)
+	return err
+}
+
+// Verification writes the last report of a verification.
+func Verification(w io.Writer, v api.Verification) error {
+	if v.State != api.VerifyPassed {
+		_, err := fmt.Fprintf(w, "Ran %d of %s again.\n", v.Done, Count(v.Total, "operation"))
+		for _, problem := range v.Problems {
+			fmt.Fprintln(w, "  "+problem)
+		}
+		return err
+	}
+	_, err := fmt.Fprintf(w, "The ledger is sound: %s, %s and %s verified.\nThe hash chain ends in %s.\n",
+		Count(v.Done, "operation"), Count(v.Balances, "balance"), Count(v.Assets, "asset"), v.Hash)
+	return err
+}
+
+func price(p *api.Price) string {
+	if p == nil {
+		return "-"
+	}
+	return p.Amount + " " + p.Asset
+}
+
+func balanceNotes(b api.Balance) string {
+	var notes []string
+	if b.Offered != "" {
+		notes = append(notes, b.Offered+" on offer")
+	}
+	if b.Overdraft != "" {
+		notes = append(notes, "overdraft "+b.Overdraft)
+	}
+	return strings.Join(notes, ", ")
+}
+
+func holderRows(h api.Holder) [][]string {
+	var rows [][]string
+	for _, b := range h.Balances {
+		rows = append(rows, []string{h.Holder, b.Asset, b.Balance, b.Held, b.Offered, ""})
+	}
+	if rows == nil {
+		rows = one(h.Holder, "", "", "", "", "")
+	}
+	notes := pairs(h.Metadata)
+	if h.Frozen {
+		notes = strings.TrimSpace("(frozen) " + notes)
+	}
+	rows[0][len(rows[0])-1] = notes
+	return rows
+}
+
+// eventSummary says what moved, or else what was asked.
+func eventSummary(e api.Event) string {
+	if len(e.Legs) == 0 {
+		return fields(e.Operation)
+	}
+	parts := make([]string, len(e.Legs))
+	for i, leg := range e.Legs {
+		parts[i] = fmt.Sprintf("%s %s from %s to %s", leg.Amount, leg.Asset, leg.From, leg.To)
+	}
+	return strings.Join(parts, "; ")
+}
+
+// fields writes an operation's own fields as name=value.
+func fields(operation json.RawMessage) string {
+	var all map[string]json.RawMessage
+	if json.Unmarshal(operation, &all) != nil {
+		return string(operation)
+	}
+	shown := make(map[string]string)
+	for name, value := range all {
+		var text string
+		if json.Unmarshal(value, &text) != nil {
+			text = string(value)
+		}
+		if name != "id" && name != "type" {
+			shown[name] = text
+		}
+	}
+	return pairs(shown)
+}
