@@ -1,0 +1,43 @@
+package server
+
+import (
+	"context"
+	"net/http"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/front"
+	"github.com/quorate-ledger/quorate/internal/ledger"
+	"github.com/quorate-ledger/quorate/internal/record"
+)
+
+// backend is what the routes need of a front. front.Front documents the methods.
+type backend interface {
+	submitter
+	reader
+	operator
+	// Handler takes the calls that other fronts forward.
+	http.Handler
+	Resign()
+	Close()
+}
+
+type submitter interface {
+	Submit(ctx context.Context, ackAll bool, requests ...*ledger.Request) ([]ledger.Reply, error)
+}
+
+type reader interface {
+	record.Getter
+	View(ctx context.Context, read func(record.Snapshot) error) error
+	ViewSequential(ctx context.Context, after uint64, read func(record.Snapshot) error) error
+	Copies(ctx context.Context, key string) (copies []front.Copy, winner record.Record, err error)
+	Changed() <-chan struct{}
+}
+
+type operator interface {
+	Cluster() api.Cluster
+	Survey(ctx context.Context) api.Cluster
+	SetFailed(ctx context.Context, name string, failed bool) error
+	AddReplica(ctx context.Context, name, address string) error
+	RemoveReplica(ctx context.Context, name string) error
+	Alive(ctx context.Context) error
+}

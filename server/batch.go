@@ -1,0 +1,136 @@
+package server
+
+import (
+	"bytes"
+	"net/http"
+	"regexp"
+	"strconv"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/ledger"
+)
+
+func (s *server) writeBatch(c *call) error {
+	options, err := parseWriteOptions(c)
+	if err != nil {
+		return err
+	}
+	if options.ifMatch {
+		return invalid(`the header If-Match does not apply to a batch; give "if_tag" in each set_balance`)
+	}
+	request, err := decodeBatch(c.body)
+	if err != nil {
+		return err
+	}
+	key, err := deriveIDs(request.Operations, options.key)
+	if err != nil {
+		return err
+	}
+	if len(request.Operations) == 0 {
+		return sendResults(c, http.StatusOK, nil, nil)
+	}
+	if options.async {
+		return s.writeBatchAsync(c, request, key, options.ackAll)
+	}
+	reply, err := s.submit(c, request, options.ackAll)
+	if err != nil {
+		return submitProblem(err, key)
+	}
+	if reply.Invalid != nil {
+		return refusal(reply.Invalid, true)
+	}
+	return sendResults(c, http.StatusOK, request.Operations, func(i int) *ledger.Outcome { return &reply.Outcomes[i] })
+}
+
+func (s *server) writeBatchAsync(c *call, request *ledger.Request, key string, ackAll bool) error {
+	early, p := s.enqueue(c, request, ackAll)
+	if p != nil {
+		if p.ID == "" {
+			p.ID = key
+		}
+		return p
+	}
+	if early.Invalid != nil {
+		return refusal(early.Invalid, true)
+	}
+	setAsyncHeaders(c)
+	return sendResults(c, http.StatusAccepted, request.Operations, func(i int) *ledger.Outcome {
+		// No poll can show this rejection, because the id has another outcome.
+		if i < len(early.Outcomes) && early.Outcomes[i].Code == ledger.CodeIDReused {
+			return &early.Outcomes[i]
+		}
+		return nil
+	})
+}
+
+// indexDigits is enough for api.MaxBatch. Padding keeps derived ids ascending,
+// which spares the ledger a look-up for each.
+const indexDigits = 4
+
+// uuidStem matches a UUIDv7 that lacks its last indexDigits digits.
+var uuidStem = regexp.MustCompile(`^[0-9a-f]{8}-[0-9a-f]{4}-7[0-9a-f]{3}-[0-9a-f]{4}-[0-9a-f]{8}$`)
+
+// deriveIDs gives each operation without an id one made of the batch's key and
+// its index, so that the same body under the same key is a safe retry. It
+// returns the key, which it makes if it must: the stem of the ids' UUIDs.
+func deriveIDs(ops []ledger.Operation, key string) (string, error) {
+	var prefix string
+	for i := range ops {
+		if ops[i].ID != "" {
+			continue
+		}
+		if prefix == "" {
+			if key == "" {
+				id := newID()
+				key = id[:len(id)-indexDigits]
+			}
+			if prefix = key; !uuidStem.MatchString(key) {
+				prefix += ":"
+			}
+			if len(prefix)+indexDigits > api.MaxIDBytes {
+				return "", invalid("the header %s has %d bytes; a batch's key has at most %d, to leave room for the index",
+					api.HeaderIdempotencyKey, len(key), api.MaxIDBytes-indexDigits-len(":"))
+			}
+		}
+		ops[i].ID = prefix + strconv.Itoa(api.MaxBatch + i)[1:]
+	}
+	return key, nil
+}
+
+func sendResults(c *call, status int, ops []ledger.Operation, outcome func(int) *ledger.Outcome) error {
+	buf := buffers.Get().(*bytes.Buffer)
+	defer recycle(buf)
+	const resultBytes = 96
+	buf.Grow(len(ops) * resultBytes)
+	return send(c.web.Response(), status, jsonType, appendResults(buf.AvailableBuffer(), ops, outcome))
+}
+
+// appendResults writes api.BatchResults without building it; see BenchmarkBatch.
+// An operation whose outcome is nil is pending.
+func appendResults(b []byte, ops []ledger.Operation, outcome func(int) *ledger.Outcome) []byte {
+	b = append(b, `{"results":[`...)
+	for i := range ops {
+		if i > 0 {
+			b = append(b, ',')
+		}
+		b = appendQuoted(append(b, `{"id":`...), ops[i].ID)
+		switch o := outcome(i); {
+		case o == nil:
+			b = append(b, `,"state":"pending"`...)
+		case o.Committed():
+			b = strconv.AppendUint(append(b, `,"state":"committed","sequence":`...), o.Sequence, 10)
+		default:
+			b = appendQuoted(append(b, `,"state":"rejected","code":`...), string(o.Code))
+			b = appendQuoted(append(b, `,"detail":`...), o.Detail)
+		}
+		b = append(b, '}')
+	}
+	return append(b, "]}\n"...)
+}
+
+func appendQuoted(b []byte, text string) []byte {
+	b, _ = jsontext.AppendQuote(b, text) // Invalid UTF-8, the only error, is replaced.
+	return b
+}

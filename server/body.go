@@ -1,0 +1,90 @@
+package server
+
+import (
+	"errors"
+	"io"
+	"net/http"
+	"os"
+	"time"
+
+	"github.com/quorate-ledger/quorate/api"
+)
+
+// smallBodyBytes is what a request may hold without drawing on the budget, so
+// that large batches cannot starve single operations. The bound on connections
+// bounds the sum.
+const smallBodyBytes = 4 << 10
+
+// readBody fills c.body. Memory is taken as bytes arrive, not as Content-Length
+// promises them, so a client that stalls holds little of it.
+func (s *server) readBody(c *call) error {
+	r := c.web.Request()
+	if r.ContentLength > api.MaxBodyBytes {
+		if lists(c.header("Expect"), "100-continue") {
+			return bodyTooLarge() // The client is waiting to hear whether to send it.
+		}
+		return s.refuseBody(c, bodyTooLarge())
+	}
+	// One spare byte lets the last read find the end, or the excess.
+	sizeMax := api.MaxBodyBytes + 1
+	if r.ContentLength >= 0 {
+		sizeMax = int(r.ContentLength) + 1
+	}
+	body := make([]byte, 0, min(sizeMax, smallBodyBytes))
+	var giveUp time.Time
+	for {
+		n, err := r.Body.Read(body[len(body):cap(body)])
+		body = body[:len(body)+n]
+		switch {
+		case len(body) > api.MaxBodyBytes:
+			return s.refuseBody(c, bodyTooLarge())
+		case err == io.EOF:
+			c.body = body
+			return nil
+		case errors.Is(err, os.ErrDeadlineExceeded):
+			return problem(http.StatusRequestTimeout, api.CodeRequestTimeout,
+				"the body stalled after %d bytes; send the request again", len(body))
+		case err != nil:
+			return invalid("the body ended after %d bytes (%v); send the request again", len(body), err)
+		}
+		if len(body) == cap(body) {
+			if giveUp.IsZero() {
+				giveUp = time.Now().Add(s.limits.upload)
+				c.allowWrite(s.limits.upload + s.limits.answer)
+			}
+			if body, err = s.grow(c, body, sizeMax); err != nil {
+				return s.refuseBody(c, err)
+			}
+		}
+		if !giveUp.IsZero() {
+			c.allowRead(min(s.limits.stall, time.Until(giveUp)))
+		}
+	}
+}
+
+func (s *server) grow(c *call, body []byte, sizeMax int) ([]byte, error) {
+	size := min(4*cap(body), sizeMax)
+	if sizeMax-size < size/2 {
+		size = sizeMax // Not worth another copy.
+	}
+	if !s.bodyBytes.take(int64(size) - c.bodyBytes) {
+		return nil, overloaded("this front holds its limit of %d bytes of request bodies", s.bodyBytes.size)
+	}
+	c.bodyBytes = int64(size)
+	return append(make([]byte, 0, size), body...), nil
+}
+
+// refuseBody throws away the rest of a body, within bounds, and returns why.
+// Many clients read no answer until they have sent everything, and would
+// otherwise see only a reset connection.
+func (s *server) refuseBody(c *call, why error) error {
+	s.bodyBytes.give(c.bodyBytes)
+	c.bodyBytes = 0
+	c.allowRead(s.limits.stall)
+	_, _ = io.CopyN(io.Discard, c.web.Request().Body, 4*api.MaxBodyBytes) // The answer is the same however this ends.
+	return why
+}
+
+func bodyTooLarge() error {
+	return tooLarge("the body is over the limit of %d bytes (16 MiB); split it into smaller requests", api.MaxBodyBytes)
+}

@@ -1,0 +1,127 @@
+package server
+
+import (
+	"context"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/labstack/echo/v4"
+)
+
+// call is one request to a known route.
+type call struct {
+	web echo.Context
+	// path holds the decoded parameters of the path, in order.
+	path []string
+	// query has only the route's own parameters, each once.
+	query url.Values
+	body  []byte
+
+	// What the call has taken of the server's budgets.
+	slot      *budget
+	bodyBytes int64
+}
+
+func (c *call) context() context.Context { return c.web.Request().Context() }
+
+func (c *call) header(name string) []string { return c.web.Request().Header.Values(name) }
+
+func (c *call) setHeader(name, value string) { c.web.Response().Header().Set(name, value) }
+
+func (c *call) answer(status int, value any) error {
+	return sendJSON(c.web.Response(), status, jsonType, value)
+}
+
+func (c *call) ok(value any) error { return c.answer(http.StatusOK, value) }
+
+// allowRead and allowWrite move the connection's deadlines. They fail only on
+// a closed connection, which the next read or write reports.
+func (c *call) allowRead(d time.Duration) {
+	_ = http.NewResponseController(c.web.Response().Writer).SetReadDeadline(time.Now().Add(d))
+}
+
+func (c *call) allowWrite(d time.Duration) {
+	_ = http.NewResponseController(c.web.Response().Writer).SetWriteDeadline(time.Now().Add(d))
+}
+
+// parsePath decodes the path's parameters exactly once. echo matches on the raw
+// path when net/http kept one, and otherwise on the path that is already decoded.
+func (c *call) parsePath() error {
+	c.path = c.web.ParamValues()
+	raw := c.web.Request().URL.RawPath != ""
+	for i, value := range c.path {
+		// echo lets a route's last parameter swallow further segments.
+		if value == "" || strings.Contains(value, "/") {
+			return echo.ErrNotFound
+		}
+		if raw {
+			decoded, err := url.PathUnescape(value)
+			if err != nil {
+				return invalid("the path has a bad escape in %s; write %% as %%25", quote(value))
+			}
+			c.path[i] = decoded
+		}
+	}
+	return nil
+}
+
+// parseQuery refuses what it does not know, because a misspelt filter that was
+// ignored would give a wrong answer that looks right.
+func (c *call) parseQuery(known []string) error {
+	raw := c.web.Request().URL.RawQuery
+	if raw == "" {
+		return nil
+	}
+	var err error
+	if c.query, err = url.ParseQuery(raw); err != nil {
+		return invalid("the query %s is malformed; percent-encode its values", quote(raw))
+	}
+	for name, values := range c.query {
+		switch {
+		case len(known) == 0:
+			return invalid("unknown query parameter %s; this route takes none", quote(name))
+		case !slices.Contains(known, name):
+			return invalid("unknown query parameter %s; this route takes %s", quote(name), strings.Join(known, ", "))
+		case len(values) > 1:
+			return invalid("the query parameter %s is repeated; give it once", quote(name))
+		}
+	}
+	return nil
+}
+
+// sequenceParam returns 0 for a parameter that is absent.
+func (c *call) sequenceParam(name string) (uint64, error) {
+	if !c.query.Has(name) {
+		return 0, nil
+	}
+	return parseSequence(name, c.query.Get(name))
+}
+
+func parseSequence(name, text string) (uint64, error) {
+	n, err := strconv.ParseUint(text, 10, 64)
+	if err != nil {
+		return 0, invalid("%s is %s; give a sequence, a whole number from 0", name, quote(text))
+	}
+	return n, nil
+}
+
+// timeParam returns nil for a parameter that is absent.
+func (c *call) timeParam(name string) (*time.Time, error) {
+	if !c.query.Has(name) {
+		return nil, nil
+	}
+	// An offset's + that was not percent-encoded arrives as a space.
+	text := c.query.Get(name)
+	if i := len(text) - len("+00:00"); i > 0 && text[i] == ' ' {
+		text = text[:i] + "+" + text[i+1:]
+	}
+	t, err := time.Parse(time.RFC3339, strings.ToUpper(text))
+	if err != nil {
+		return nil, invalid("%s is %s; give an RFC 3339 time such as 2024-05-17T15:09:13+04:00", name, quote(text))
+	}
+	return &t, nil
+}

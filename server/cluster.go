@@ -1,0 +1,124 @@
+package server
+
+import (
+	"context"
+	"net"
+	"net/http"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/quorate-ledger/quorate/api"
+)
+
+func (s *server) getCluster(c *call) error {
+	ctx, cancel := context.WithTimeout(c.context(), s.limits.read)
+	defer cancel()
+	return c.ok(listed(s.backend.Survey(ctx)))
+}
+
+// listed makes empty lists show as [] and not as null.
+func listed(cluster api.Cluster) api.Cluster {
+	if cluster.Fronts == nil {
+		cluster.Fronts = []api.Front{}
+	}
+	if cluster.Replicas == nil {
+		cluster.Replicas = []api.Replica{}
+	}
+	return cluster
+}
+
+func (s *server) failReplica(c *call) error {
+	return s.changeCluster(c, func(ctx context.Context) error { return s.backend.SetFailed(ctx, c.path[0], true) })
+}
+
+func (s *server) restoreReplica(c *call) error {
+	return s.changeCluster(c, func(ctx context.Context) error { return s.backend.SetFailed(ctx, c.path[0], false) })
+}
+
+func (s *server) removeReplica(c *call) error {
+	return s.changeCluster(c, func(ctx context.Context) error { return s.backend.RemoveReplica(ctx, c.path[0]) })
+}
+
+func (s *server) addReplica(c *call) error {
+	var replica api.NewReplica
+	err := scan(c.body, func(in *scanner) {
+		in.members([]string{"name", "address"}, 2, func(name string) {
+			if name == "name" {
+				replica.Name = in.text()
+			} else {
+				replica.Address = in.text()
+			}
+		})
+	})
+	if err != nil {
+		return err
+	}
+	host, port, _ := net.SplitHostPort(replica.Address) // Both are empty on an error.
+	if n, err := strconv.ParseUint(port, 10, 16); err != nil || n == 0 || host == "" {
+		return invalid(`"address" is %s; give HOST:PORT, such as 10.0.0.4:7504`, quote(replica.Address))
+	}
+	return s.changeCluster(c, func(ctx context.Context) error {
+		return s.backend.AddReplica(ctx, replica.Name, replica.Address)
+	})
+}
+
+// changeCluster answers with the cluster as the change left it.
+func (s *server) changeCluster(c *call, change func(context.Context) error) error {
+	ctx, cancel := context.WithTimeout(c.context(), s.limits.submit)
+	defer cancel()
+	if err := change(ctx); err != nil {
+		return err
+	}
+	return c.ok(listed(s.backend.Survey(ctx)))
+}
+
+func (s *server) followCluster(c *call) error {
+	return s.streaming(c, eventStreamType, func(st *stream) error {
+		var sent *api.Cluster
+		for {
+			changed := s.backend.Changed()
+			if now := listed(s.backend.Cluster()); sent == nil || !sameShape(*sent, now) {
+				if err := st.event(0, now); err != nil {
+					return err
+				}
+				if err := st.flush(); err != nil {
+					return err
+				}
+				sent = &now
+			}
+			if err := st.await(changed, time.Second); err != nil {
+				return err
+			}
+		}
+	})
+}
+
+// sameShape ignores what moves with every write: positions, digests and progress.
+func sameShape(a, b api.Cluster) bool {
+	return a.ID == b.ID && a.Epoch == b.Epoch && a.Primary == b.Primary && a.Available == b.Available &&
+		a.Quorum == b.Quorum && slices.Equal(a.Fronts, b.Fronts) &&
+		slices.EqualFunc(a.Replicas, b.Replicas, func(a, b api.Replica) bool {
+			return a.Name == b.Name && a.Address == b.Address && a.State == b.State && a.Voter == b.Voter
+		})
+}
+
+func (s *server) livez(c *call) error {
+	ctx, cancel := context.WithTimeout(c.context(), s.limits.read)
+	defer cancel()
+	if err := s.backend.Alive(ctx); err != nil {
+		return problem(http.StatusServiceUnavailable, api.CodeInternal, "front %s is stuck (%v); restart it", s.name, err)
+	}
+	return c.ok(api.Health{Status: "ok", Front: s.name})
+}
+
+func (s *server) readyz(c *call) error {
+	if cluster := s.backend.Cluster(); !cluster.Available {
+		detail := cluster.Detail
+		if detail == "" {
+			detail = "no write can commit now; /v1/cluster shows the replicas"
+		}
+		return problem(http.StatusServiceUnavailable, api.CodeNoQuorum, "%s", detail)
+	}
+	return c.ok(api.Health{Status: "ok", Front: s.name})
+}

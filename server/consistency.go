@@ -1,0 +1,67 @@
+package server
+
+import (
+	"context"
+
+	"github.com/quorate-ledger/quorate/internal/record"
+)
+
+// consistency is how fresh a read must be. A linearizable read sees every
+// committed sequence, and so needs no after.
+type consistency struct {
+	sequential bool
+	after      uint64
+}
+
+func parseConsistency(c *call) (level consistency, err error) {
+	if c.query.Has("consistency") {
+		text := c.query.Get("consistency")
+		if level.sequential = text == "sequential"; !level.sequential && text != "linearizable" {
+			return level, invalid("consistency is %s; give linearizable or sequential", quote(text))
+		}
+	}
+	level.after, err = c.sequenceParam("after")
+	return level, err
+}
+
+// get runs a query of a few records, which the primary's cache can serve.
+func get[T any](s *server, c *call, query func(context.Context, record.Getter) (T, error)) (result T, err error) {
+	level, err := parseConsistency(c)
+	if err != nil {
+		return result, err
+	}
+	if level.sequential {
+		return viewAt(c.context(), s, level, func(ctx context.Context, snap record.Snapshot) (T, error) {
+			return query(ctx, snap)
+		})
+	}
+	ctx, cancel := context.WithTimeout(c.context(), s.limits.read)
+	defer cancel()
+	return query(ctx, s.backend)
+}
+
+// view runs a query on one replica's snapshot.
+func view[T any](s *server, c *call, query func(context.Context, record.Snapshot) (T, error)) (result T, err error) {
+	level, err := parseConsistency(c)
+	if err != nil {
+		return result, err
+	}
+	return viewAt(c.context(), s, level, query)
+}
+
+func viewAt[T any](
+	ctx context.Context, s *server, level consistency, query func(context.Context, record.Snapshot) (T, error),
+) (result T, err error) {
+	ctx, cancel := context.WithTimeout(ctx, s.limits.read)
+	defer cancel()
+	read := func(snap record.Snapshot) (err error) {
+		result, err = query(ctx, snap)
+		return err
+	}
+	if level.sequential {
+		err = s.backend.ViewSequential(ctx, level.after, read)
+	} else {
+		err = s.backend.View(ctx, read)
+	}
+	return result, err
+}

@@ -1,0 +1,84 @@
+package server
+
+import (
+	"context"
+	"net/http"
+	"time"
+
+	"github.com/quorate-ledger/quorate/internal/ledger"
+	"github.com/quorate-ledger/quorate/internal/record"
+)
+
+const eventStreamType = "text/event-stream"
+
+// eventsPerPart bounds what one stream holds for a client that does not read.
+const eventsPerPart = 256
+
+func (s *server) getEvents(c *call) error {
+	level, err := parseConsistency(c)
+	if err != nil {
+		return err
+	}
+	if lists(c.header("Accept"), eventStreamType) {
+		return s.followEvents(c, level)
+	}
+	return list(func(ctx context.Context, snap record.Snapshot, _ *call, p ledger.Paging) (ledger.Page[ledger.Event], error) {
+		return ledger.ListEvents(ctx, snap, level.after, p)
+	}, showEvent)(s, c)
+}
+
+// followEvents streams from level.after, which it moves along: a sequential
+// stream then never reads from a replica that is behind what it has sent.
+func (s *server) followEvents(c *call, level consistency) (err error) {
+	if c.query.Has("cursor") || c.query.Has("limit") {
+		return invalid("a stream has no pages; leave out cursor and limit, and give after or the header Last-Event-ID")
+	}
+	// A browser reconnects with the first URL, so the header is the newer of the two.
+	if last := c.web.Request().Header.Get("Last-Event-ID"); last != "" {
+		if level.after, err = parseSequence("the header Last-Event-ID", last); err != nil {
+			return err
+		}
+	}
+	return s.streaming(c, eventStreamType, func(st *stream) error {
+		for {
+			changed, recheck := s.backend.Changed(), s.limits.keepAlive
+			more, err := s.sendEvents(st, &level)
+			switch {
+			case err == nil && more:
+				continue
+			case err != nil && c.web.Response().Committed && passing(err):
+				recheck = time.Second // An open stream outlives a loss of the quorum.
+			case err != nil:
+				return err
+			}
+			if err := st.await(changed, recheck); err != nil {
+				return err
+			}
+		}
+	})
+}
+
+func passing(err error) bool {
+	status := problemFor(err).Status
+	return status == http.StatusServiceUnavailable || status == http.StatusTooManyRequests
+}
+
+func (s *server) sendEvents(st *stream, level *consistency) (more bool, err error) {
+	page, err := viewAt(st.ctx, s, *level, func(ctx context.Context, snap record.Snapshot) (ledger.Page[ledger.Event], error) {
+		return ledger.ListEvents(ctx, snap, level.after, ledger.Paging{Limit: eventsPerPart})
+	})
+	if err != nil {
+		return false, err
+	}
+	for i := range page.Items {
+		event := &page.Items[i]
+		if err := st.event(event.Sequence, showEvent(event)); err != nil {
+			return false, err
+		}
+		level.after = event.Sequence
+	}
+	if len(page.Items) == 0 && !st.flushed.IsZero() {
+		return false, nil
+	}
+	return page.Next != "" && st.ctx.Err() == nil, st.flush()
+}

@@ -1,0 +1,252 @@
+package server
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/amount"
+	"github.com/quorate-ledger/quorate/internal/ledger"
+)
+
+// field is one member of an operation's JSON object. A name is read the same
+// way in every type of operation, so "type" may come last in its object.
+type field struct {
+	name string
+	bit  fieldSet
+	read func(*scanner, *draft)
+	// show returns the value for an event, or nil if the operation has none.
+	show func(*ledger.Operation) any
+	// slot and normalize are set for the fields that can be in a path.
+	slot      func(*ledger.Operation) *string
+	normalize func(field, value string) (string, error)
+}
+
+type fieldSet uint64
+
+var fieldsByName = indexFields([]field{
+	{name: "type", read: readType, show: func(op *ledger.Operation) any { return op.Type.String() }},
+	textField("id", func(op *ledger.Operation) *string { return &op.ID }, checkID),
+	textField("holder", func(op *ledger.Operation) *string { return &op.Holder }, ledger.NormalizeHolder),
+	textField("seller", func(op *ledger.Operation) *string { return &op.Seller }, ledger.NormalizeHolder),
+	textField("buyer", func(op *ledger.Operation) *string { return &op.Buyer }, ledger.NormalizeHolder),
+	textField("asset", assetSlot, ledger.NormalizeAsset),
+	textField("code", assetSlot, ledger.NormalizeAsset),
+	textField("transfer", targetSlot, checkID),
+	textField("hold", targetSlot, checkID),
+	textField("offer", targetSlot, checkID),
+	amountField("amount"), amountField("balance"), amountField("overdraft"), amountField("quantity"), amountField("shares"),
+	{name: "from", read: func(s *scanner, d *draft) { d.from = s.text() }, show: showNothing},
+	{name: "to", read: func(s *scanner, d *draft) { d.to = s.text() }, show: showNothing},
+	{name: "legs", read: readLegs, show: func(op *ledger.Operation) any { return mapped(op.Legs, showLeg) }},
+	{name: "balances", read: readBalances, show: showOpeningBalances},
+	{name: "metadata", read: readMetadata, show: showMetadata},
+	{name: "price", read: readPrice, show: showOperationPrice},
+	{name: "max_price", read: readMaxPrice, show: showOperationPrice},
+	{
+		name: "scale",
+		read: func(s *scanner, d *draft) { d.op.Scale = int(s.whole(0, api.MaxScale)) },
+		show: func(op *ledger.Operation) any { return op.Scale },
+	},
+	optionalField("if_tag", func(op *ledger.Operation) **uint64 { return &op.IfTag },
+		func(s *scanner) uint64 { return s.whole(0, math.MaxUint64) }),
+	optionalField("expires_in", func(op *ledger.Operation) **int64 { return &op.ExpiresIn },
+		func(s *scanner) int64 { return int64(s.whole(1, ledger.ExpiresInMax)) }),
+	optionalField("frozen", func(op *ledger.Operation) **bool { return &op.Frozen }, (*scanner).boolean),
+	optionalField("date", func(op *ledger.Operation) **time.Time { return &op.Date }, readDate),
+})
+
+func indexFields(fields []field) map[string]*field {
+	byName := make(map[string]*field, len(fields))
+	for i := range fields {
+		fields[i].bit = 1 << i
+		byName[fields[i].name] = &fields[i]
+	}
+	return byName
+}
+
+func assetSlot(op *ledger.Operation) *string  { return &op.Asset }
+func targetSlot(op *ledger.Operation) *string { return &op.Target }
+func showNothing(*ledger.Operation) any       { return nil }
+
+func checkID(field, id string) (string, error) { return id, ledger.CheckID(field, id) }
+
+func textField(name string, slot func(*ledger.Operation) *string, normalize func(_, _ string) (string, error)) field {
+	return field{
+		name: name, slot: slot, normalize: normalize,
+		read: func(s *scanner, d *draft) { *slot(d.op) = s.text() },
+		show: func(op *ledger.Operation) any {
+			if *slot(op) == "" {
+				return nil
+			}
+			return *slot(op)
+		},
+	}
+}
+
+func amountField(name string) field {
+	return field{
+		name: name,
+		read: func(s *scanner, d *draft) { d.amount, d.hasAmount = readAmount(s), true },
+		show: func(op *ledger.Operation) any {
+			if op.Amount == nil {
+				return nil
+			}
+			return op.Amount.String()
+		},
+	}
+}
+
+func optionalField[T any](name string, slot func(*ledger.Operation) **T, read func(*scanner) T) field {
+	return field{
+		name: name,
+		read: func(s *scanner, d *draft) { *slot(d.op) = new(read(s)) },
+		show: func(op *ledger.Operation) any {
+			if *slot(op) == nil {
+				return nil
+			}
+			return *slot(op)
+		},
+	}
+}
+
+func readType(s *scanner, d *draft) { d.typeName = append(d.typeName[:0], s.bytes("a string")...) }
+
+func readAmount(s *scanner) amount.Decimal {
+	text := s.number(`a decimal such as "12.50"`)
+	d, err := amount.Parse(text)
+	if err != nil {
+		s.fail("%s is %s, which %v; give a decimal with at most 38 digits, 18 of them after the point",
+			s.field(), quote(text), err)
+	}
+	return d
+}
+
+// readDate also takes a plain day, as midnight UTC, because value dates often are.
+func readDate(s *scanner) time.Time {
+	text, layout := strings.ToUpper(s.text()), time.RFC3339
+	if len(text) == len(time.DateOnly) {
+		layout = time.DateOnly
+	}
+	t, err := time.Parse(layout, text)
+	if err != nil {
+		s.fail("%s is %s; give an RFC 3339 time such as 2024-05-17T15:09:13+04:00, or a day such as 2024-05-17",
+			s.field(), quote(text))
+	}
+	return t
+}
+
+var legFields = []string{"from", "to", "asset", "amount"}
+
+func readLegs(s *scanner, d *draft) {
+	s.open('[', "a list of objects with from, to, asset, amount")
+	for s.more(']') {
+		if len(d.op.Legs) == api.MaxLegs {
+			s.fail(`"legs" has over %d legs; split it into several operations of an atomic batch`, api.MaxLegs)
+		}
+		var leg ledger.Leg
+		s.members(legFields, len(legFields), func(name string) {
+			switch name {
+			case "from":
+				leg.From = s.text()
+			case "to":
+				leg.To = s.text()
+			case "asset":
+				leg.Asset = s.text()
+			default:
+				leg.Amount = readAmount(s)
+			}
+		})
+		d.op.Legs = append(d.op.Legs, leg)
+	}
+	if len(d.op.Legs) == 0 {
+		s.fail(`"legs" is empty; give at least one leg`)
+	}
+}
+
+func readBalances(s *scanner, d *draft) {
+	s.open('{', `an object such as {"EUR":"100.00"}`)
+	for s.more('}') {
+		asset := string(s.name())
+		if slices.ContainsFunc(d.op.Balances, func(m ledger.Money) bool { return m.Asset == asset }) {
+			s.repeated()
+		}
+		if len(d.op.Balances) == api.MaxLegs {
+			s.fail(`"balances" has over %d assets; deposit the others with transfers`, api.MaxLegs)
+		}
+		d.op.Balances = append(d.op.Balances, ledger.Money{Asset: asset, Amount: readAmount(s)})
+	}
+}
+
+func showOpeningBalances(op *ledger.Operation) any {
+	if len(op.Balances) == 0 {
+		return nil
+	}
+	balances := make(map[string]string, len(op.Balances))
+	for _, m := range op.Balances {
+		balances[m.Asset] = m.Amount.String()
+	}
+	return balances
+}
+
+func readMetadata(s *scanner, d *draft) {
+	s.open('{', "an object of strings")
+	pairs, size := ledger.Metadata{}, 0
+	for s.more('}') {
+		pair := ledger.Pair{Key: string(s.name()), Value: string(s.bytes("a string, as all metadata is"))}
+		// Empty pairs count too, so that a body of them cannot grow without bound.
+		if size += max(1, len(pair.Key)+len(pair.Value)); size > api.MaxMetadataBytes {
+			s.fail(`"metadata" is over %d bytes of keys and values, at the key %s; store a reference instead`,
+				api.MaxMetadataBytes, quote(pair.Key))
+		}
+		pairs = append(pairs, pair)
+	}
+	slices.SortFunc(pairs, func(a, b ledger.Pair) int { return strings.Compare(a.Key, b.Key) })
+	for i := 1; i < len(pairs); i++ {
+		if pairs[i].Key == pairs[i-1].Key {
+			s.fail("the field %s is repeated; give it once", quote("metadata."+pairs[i].Key))
+		}
+	}
+	d.op.Metadata = pairs
+}
+
+func showMetadata(op *ledger.Operation) any {
+	if op.Metadata == nil {
+		return nil
+	}
+	return op.Metadata.Map()
+}
+
+var moneyFields = []string{"amount", "asset"}
+
+func readMoney(s *scanner, required int) *ledger.Money {
+	m := new(ledger.Money)
+	s.members(moneyFields, required, func(name string) {
+		if name == "asset" {
+			m.Asset = s.text()
+		} else {
+			m.Amount = readAmount(s)
+		}
+	})
+	return m
+}
+
+func readPrice(s *scanner, d *draft) { d.op.Price = readMoney(s, 2) }
+
+// readMaxPrice needs no asset, and so also takes a bare amount.
+func readMaxPrice(s *scanner, d *draft) {
+	if s.next('{') {
+		d.op.Price = readMoney(s, 1)
+	} else {
+		d.op.Price = &ledger.Money{Amount: readAmount(s)}
+	}
+}
+
+func showOperationPrice(op *ledger.Operation) any {
+	if op.Price == nil {
+		return nil
+	}
+	return showPrice(op.Price)
+}

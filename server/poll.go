@@ -1,0 +1,73 @@
+package server
+
+import (
+	"context"
+	"strconv"
+	"time"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/ledger"
+	"github.com/quorate-ledger/quorate/internal/record"
+)
+
+// poll looks at the queue before the receipt. An operation leaves the queue only
+// after its receipt is stored, so in this order it is never missed in both.
+func (s *server) poll(c *call) error {
+	id := c.path[0]
+	wait, err := parseWait(c)
+	if err != nil {
+		return err
+	}
+	if _, err := parseConsistency(c); err != nil {
+		return err
+	}
+	kind, done := s.queue.find(id)
+	if done != nil && wait > 0 {
+		if err := s.longPoll(c, done, wait); err != nil {
+			return err
+		}
+		kind, done = s.queue.find(id)
+	}
+	if done != nil {
+		c.setHeader("Retry-After", "1")
+		return c.ok(pendingOutcome(id, kind))
+	}
+	outcome, err := get(s, c, func(ctx context.Context, g record.Getter) (ledger.Outcome, error) {
+		return ledger.GetOutcome(ctx, g, id)
+	})
+	if err != nil {
+		return err
+	}
+	return c.ok(showOutcome(&outcome))
+}
+
+func (s *server) longPoll(c *call, done <-chan struct{}, wait time.Duration) error {
+	ctx, cancel, err := s.becomeWaiter(c)
+	if err != nil {
+		return err
+	}
+	defer cancel()
+	c.allowWrite(wait + s.limits.answer)
+	select {
+	case <-done:
+	case <-time.After(wait):
+	case <-ctx.Done():
+	}
+	return nil
+}
+
+// parseWait takes a duration, or a bare number of seconds.
+func parseWait(c *call) (time.Duration, error) {
+	if !c.query.Has("wait") {
+		return 0, nil
+	}
+	text := c.query.Get("wait")
+	if _, err := strconv.ParseFloat(text, 64); err == nil {
+		text += "s"
+	}
+	wait, err := time.ParseDuration(text)
+	if err != nil || wait < 0 {
+		return 0, invalid("wait is %s; give a duration such as 5s or 250ms", quote(c.query.Get("wait")))
+	}
+	return min(wait, api.MaxWait), nil
+}

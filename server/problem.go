@@ -1,0 +1,141 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"strconv"
+
+	"github.com/labstack/echo/v4"
+	"go.uber.org/zap"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/front"
+	"github.com/quorate-ledger/quorate/internal/ledger"
+)
+
+func problem(status int, code api.Code, format string, args ...any) *api.Problem {
+	return &api.Problem{Title: http.StatusText(status), Status: status, Code: code, Detail: fmt.Sprintf(format, args...)}
+}
+
+func invalid(format string, args ...any) *api.Problem {
+	return problem(http.StatusBadRequest, api.CodeInvalidRequest, format, args...)
+}
+
+func tooLarge(format string, args ...any) *api.Problem {
+	return problem(http.StatusRequestEntityTooLarge, api.CodeTooLarge, format, args...)
+}
+
+func overloaded(format string, args ...any) *api.Problem {
+	return problem(http.StatusTooManyRequests, api.CodeOverloaded, format+"; retry shortly, or at another front", args...)
+}
+
+// atIndex blames a problem on one operation of a batch.
+func atIndex(p *api.Problem, index int) *api.Problem {
+	p.Index = &index
+	p.Detail = fmt.Sprintf("operations[%d]: %s", index, p.Detail)
+	return p
+}
+
+// quote shows a caller's value in a detail, without echoing megabytes.
+func quote[T string | []byte](value T) string {
+	const shownMax = 140
+	if len(value) > shownMax {
+		return strconv.Quote(string(value[:shownMax])) + "…"
+	}
+	return strconv.Quote(string(value))
+}
+
+var frontProblems = map[front.Kind]struct {
+	status int
+	code   api.Code
+}{
+	front.NoQuorum:       {http.StatusServiceUnavailable, api.CodeNoQuorum},
+	front.OutcomeUnknown: {http.StatusServiceUnavailable, api.CodeOutcomeUnknown},
+	front.Overloaded:     {http.StatusTooManyRequests, api.CodeOverloaded},
+	front.UnknownReplica: {http.StatusNotFound, api.CodeUnknownReplica},
+	front.Unreachable:    {http.StatusServiceUnavailable, api.CodeReplicaUnreachable},
+	front.Refused:        {http.StatusConflict, api.CodeChangeRefused},
+}
+
+// problemFor turns any error of a route into what its caller is told.
+func problemFor(err error) *api.Problem {
+	if p, ok := errors.AsType[*api.Problem](err); ok {
+		return p
+	}
+	if e, ok := errors.AsType[*front.Error](err); ok {
+		if known, ok := frontProblems[e.Kind]; ok {
+			return problem(known.status, known.code, "%s", e.Detail)
+		}
+	}
+	// Rejections come as outcomes, so this is a bad request or a failed look-up.
+	if e, ok := errors.AsType[*ledger.Error](err); ok {
+		if e.Code == ledger.CodeInvalidRequest {
+			return invalid("%s", e.Detail)
+		}
+		return problem(http.StatusNotFound, api.Code(e.Code), "%s", e.Detail)
+	}
+	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled) {
+		return problem(http.StatusServiceUnavailable, api.CodeNoQuorum, "the replicas did not answer in time; retry")
+	}
+	return problem(http.StatusInternalServerError, api.CodeInternal, "%v", err)
+}
+
+// submitProblem is problemFor a write. Only the front can say that a write was
+// not applied, so any other failure leaves the outcome unknown.
+func submitProblem(err error, id string) *api.Problem {
+	p := problem(http.StatusServiceUnavailable, api.CodeOutcomeUnknown, "%v; retry with the same id", err)
+	if _, ok := errors.AsType[*front.Error](err); ok {
+		p = problemFor(err)
+	}
+	p.ID = id
+	return p
+}
+
+// refusal is the problem of a request that the ledger would not run.
+func refusal(why *ledger.Invalid, batch bool) *api.Problem {
+	p := invalid("%s", why.Detail)
+	if why.TooLarge {
+		p = tooLarge("%s", why.Detail)
+	}
+	if batch {
+		return atIndex(p, why.Index)
+	}
+	return p
+}
+
+func rejection(id string, code ledger.Code, detail string) *api.Problem {
+	p := problem(api.Code(code).RejectionStatus(), api.Code(code), "%s", detail)
+	p.ID, p.State = id, api.StateRejected
+	return p
+}
+
+// answerError is echo's error handler.
+func (s *server) answerError(err error, c echo.Context) {
+	r := c.Request()
+	if c.Response().Committed {
+		s.log.Debug("answer cut short", zap.String("path", r.URL.Path), zap.Error(err))
+		return
+	}
+	var p *api.Problem
+	switch {
+	case errors.Is(err, echo.ErrNotFound):
+		p = problem(http.StatusNotFound, api.CodeUnknownRoute,
+			"no route has the path %s; /openapi.yaml lists them, and a / inside an id is written %%2F", quote(r.URL.EscapedPath()))
+	case errors.Is(err, echo.ErrMethodNotAllowed):
+		p = problem(http.StatusMethodNotAllowed, api.CodeMethodNotAllowed, "%s does not take the method %s; use one of %s",
+			quote(r.URL.EscapedPath()), quote(r.Method), c.Response().Header().Get(echo.HeaderAllow))
+	default:
+		p = problemFor(err)
+	}
+	switch p.Status {
+	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
+		c.Response().Header().Set(echo.HeaderRetryAfter, "1")
+	case http.StatusInternalServerError:
+		s.log.Error("request failed", zap.String("method", r.Method), zap.String("path", r.URL.Path), zap.Error(err))
+	}
+	if err := sendJSON(c.Response(), p.Status, problemType, p); err != nil {
+		s.log.Debug("answer cut short", zap.String("path", r.URL.Path), zap.Error(err))
+	}
+}

@@ -1,0 +1,267 @@
+package server
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/cenkalti/backoff/v4"
+	"go.uber.org/zap"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/ledger"
+)
+
+// queue holds async requests until the ledger has answered them. One dispatcher
+// submits them, so they take effect in the order in which they were added.
+type queue struct {
+	backend submitter
+	limits  limits
+	log     *zap.Logger
+
+	// wake tells the dispatcher of a new entry, or that the queue is closing.
+	wake    chan struct{}
+	ctx     context.Context
+	abort   context.CancelFunc
+	stopped chan struct{}
+
+	mu struct {
+		sync.Mutex
+		// entries are oldest first, and stay here while they are being submitted.
+		entries []*entry
+		// pending has the first queued operation with each id.
+		pending           map[string]pendingOperation
+		operations, bytes int
+		closing           bool
+	}
+}
+
+type entry struct {
+	request *ledger.Request
+	bytes   int
+	ackAll  bool
+	expires time.Time
+	// done is closed when the entry leaves the queue, with or without a reply.
+	done chan struct{}
+
+	// The queue's mutex guards the rest.
+	// promised says that a caller has been told "pending", and so can learn of
+	// an error only from a stored rejection.
+	promised bool
+	reply    ledger.Reply
+}
+
+type pendingOperation struct {
+	op    *ledger.Operation
+	entry *entry
+}
+
+func newQueue(b submitter, l limits, log *zap.Logger) *queue {
+	q := &queue{backend: b, limits: l, log: log, wake: make(chan struct{}, 1), stopped: make(chan struct{})}
+	q.ctx, q.abort = context.WithCancel(context.Background())
+	q.mu.pending = make(map[string]pendingOperation)
+	return q
+}
+
+// add queues a request whose body had the given size. It returns neither an
+// entry nor a problem if every operation of the request is already queued.
+func (q *queue) add(request *ledger.Request, bytes int, ackAll bool) (*entry, *api.Problem) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if repeat, p := q.matchPending(request); repeat || p != nil {
+		return nil, p
+	}
+	if q.mu.closing {
+		return nil, overloaded("this front is stopping")
+	}
+	if q.mu.operations+len(request.Operations) > q.limits.queueOperations || q.mu.bytes+bytes > q.limits.queueBytes {
+		return nil, overloaded("the async queue is full, with %d operations in %d bytes", q.mu.operations, q.mu.bytes)
+	}
+	e := &entry{
+		request: request, bytes: bytes, ackAll: ackAll,
+		expires: time.Now().Add(q.limits.asyncLife), done: make(chan struct{}),
+	}
+	for i := range request.Operations {
+		op := &request.Operations[i]
+		if _, ok := q.mu.pending[op.ID]; !ok {
+			q.mu.pending[op.ID] = pendingOperation{op, e}
+		}
+	}
+	q.mu.entries = append(q.mu.entries, e)
+	q.mu.operations += len(request.Operations)
+	q.mu.bytes += bytes
+	q.signal()
+	return e, nil
+}
+
+// matchPending compares a request with the queued operations of the same ids.
+// One that repeats only some is queued whole, and their receipts apply them once.
+func (q *queue) matchPending(request *ledger.Request) (repeat bool, p *api.Problem) {
+	repeat = true
+	matched := make(map[string]*entry)
+	for i := range request.Operations {
+		op := &request.Operations[i]
+		queued, ok := q.mu.pending[op.ID]
+		switch {
+		case !ok:
+			repeat = false
+		case matched[op.ID] != nil: // The ledger judges an id that one batch has twice.
+		case ledger.SameMeaning(op, queued.op):
+			matched[op.ID] = queued.entry
+		default:
+			return false, rejection(op.ID, ledger.CodeIDReused,
+				fmt.Sprintf("the id %s is pending for a different operation; give this one a new id", quote(op.ID)))
+		}
+	}
+	if repeat {
+		for _, e := range matched {
+			e.promised = true
+		}
+	}
+	return repeat, nil
+}
+
+// promise waits at most hold for e's reply. If it returns an empty one, the
+// caller answers "pending".
+func (q *queue) promise(e *entry, hold time.Duration) ledger.Reply {
+	timer := time.NewTimer(hold)
+	defer timer.Stop()
+	select {
+	case <-e.done:
+	case <-timer.C:
+	}
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	e.promised = true
+	return e.reply
+}
+
+// find returns a pending operation's type, and a channel that is closed when it
+// stops being pending. The channel is nil for any other id.
+func (q *queue) find(id string) (ledger.Type, <-chan struct{}) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if queued, ok := q.mu.pending[id]; ok {
+		return queued.op.Type, queued.entry.done
+	}
+	return 0, nil
+}
+
+// close lets the dispatcher empty the queue until ctx ends, and waits for it to stop.
+func (q *queue) close(ctx context.Context) {
+	q.mu.Lock()
+	q.mu.closing = true
+	q.mu.Unlock()
+	q.signal()
+	defer q.abort()
+	defer context.AfterFunc(ctx, q.abort)()
+	<-q.stopped
+}
+
+func (q *queue) signal() {
+	select {
+	case q.wake <- struct{}{}:
+	default:
+	}
+}
+
+// dispatch submits the queue's head until the queue is closed. A failed round is
+// repeated whole, which receipts make safe.
+func (q *queue) dispatch() {
+	defer close(q.stopped)
+	pauses := backoff.NewExponentialBackOff(backoff.WithInitialInterval(5*time.Millisecond),
+		backoff.WithMaxInterval(250*time.Millisecond), backoff.WithMaxElapsedTime(0))
+	for {
+		r, closing := q.nextRound()
+		switch {
+		case len(r.requests) == 0 && closing:
+			return
+		case len(r.requests) == 0:
+			<-q.wake
+		case q.submit(r) == nil:
+			pauses.Reset()
+		default:
+			select {
+			case <-time.After(pauses.NextBackOff()):
+			case <-q.ctx.Done():
+			}
+		}
+	}
+}
+
+// round is the first entries of the queue, as they are submitted together.
+type round struct {
+	requests []*ledger.Request
+	ackAll   bool
+}
+
+func (q *queue) nextRound() (r round, closing bool) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.dropExpired()
+	operations, bytes := 0, 0
+	for _, e := range q.mu.entries {
+		operations, bytes = operations+len(e.request.Operations), bytes+e.bytes
+		if len(r.requests) > 0 && (operations > api.MaxBatch || bytes > api.MaxBodyBytes) {
+			break
+		}
+		// A copy, because the front may still hold the request of a round that timed out.
+		request := *e.request
+		request.StoreInvalid = e.promised
+		r.requests = append(r.requests, &request)
+		r.ackAll = r.ackAll || e.ackAll
+	}
+	return r, q.mu.closing
+}
+
+func (q *queue) dropExpired() {
+	now, operations := time.Now(), q.mu.operations
+	n := 0
+	for ; n < len(q.mu.entries) && (now.After(q.mu.entries[n].expires) || q.ctx.Err() != nil); n++ {
+		q.finish(q.mu.entries[n])
+	}
+	if n > 0 {
+		q.mu.entries = slices.Delete(q.mu.entries, 0, n)
+		q.log.Warn("gave up on async operations; their callers must submit them again",
+			zap.Int("operations", operations-q.mu.operations))
+	}
+}
+
+func (q *queue) submit(r round) error {
+	ctx, cancel := context.WithTimeout(q.ctx, q.limits.submit)
+	defer cancel()
+	replies, err := q.backend.Submit(ctx, r.ackAll, r.requests...)
+	if err != nil {
+		q.log.Debug("async operations wait", zap.Error(err))
+		return err
+	}
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	kept := 0
+	for i, e := range q.mu.entries[:len(replies)] {
+		if replies[i].Invalid != nil && e.promised && !r.requests[i].StoreInvalid {
+			// The promise was made during this round. The next one stores the rejection.
+			q.mu.entries[kept] = e
+			kept++
+			continue
+		}
+		e.reply = replies[i]
+		q.finish(e)
+	}
+	q.mu.entries = slices.Delete(q.mu.entries, kept, len(replies))
+	return nil
+}
+
+// finish releases what e holds, except its place in entries.
+func (q *queue) finish(e *entry) {
+	for i := range e.request.Operations {
+		if id := e.request.Operations[i].ID; q.mu.pending[id].entry == e {
+			delete(q.mu.pending, id)
+		}
+	}
+	q.mu.operations -= len(e.request.Operations)
+	q.mu.bytes -= e.bytes
+	close(e.done)
+}

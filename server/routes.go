@@ -1,0 +1,149 @@
+package server
+
+import (
+	"net/http"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/front"
+	"github.com/quorate-ledger/quorate/internal/ledger"
+)
+
+type handler func(*server, *call) error
+
+type route struct {
+	method, path string
+	handle       handler
+	// query lists the parameters that the route takes.
+	query []string
+	// exempt routes answer under overload, when operators need them most.
+	exempt bool
+}
+
+// routes lists every route of openapi.yaml. Those of single operations come from forms.
+func routes() []route {
+	all := []route{
+		{method: http.MethodPost, path: "/v1/batch", handle: (*server).writeBatch},
+		{method: http.MethodPost, path: "/v1/verify", handle: (*server).verify},
+
+		read("/v1/operations/{id}", (*server).poll, "wait"),
+		read("/v1/assets/{code}", cached(ledger.GetAsset, showAsset)),
+		read("/v1/holders/{holder}", (*server).getHolder),
+		read("/v1/holders/{holder}/balances/{asset}", (*server).getBalance, "at"),
+		read("/v1/holders/{holder}/balances/{asset}/replicas", (*server).getCopies),
+		read("/v1/transfers/{transfer}", cached(ledger.GetTransfer, showTransfer)),
+		read("/v1/holds/{hold}", cached(ledger.GetHold, showHold)),
+		read("/v1/offers/{offer}", cached(ledger.GetOffer, showOffer)),
+		read("/v1/companies/{code}", cached(ledger.GetCompany, showCompany)),
+
+		paged("/v1/assets", list(listAssets, showAsset)),
+		paged("/v1/assets/{code}/holders", list(listOwners, showBalance)),
+		paged("/v1/holders", list(listHolders, showHolder), "prefix"),
+		paged("/v1/holders/{holder}/balances/{asset}/entries", (*server).getEntries, "from", "to"),
+		paged("/v1/holds", list(listHolds, showHold), "holder"),
+		paged("/v1/offers", list(listOffers, showOffer), "asset", "seller"),
+		paged("/v1/companies", list(listCompanies, showCompany)),
+		paged("/v1/events", (*server).getEvents),
+
+		control(http.MethodGet, "/v1/cluster", (*server).getCluster),
+		control(http.MethodGet, "/v1/cluster/events", (*server).followCluster),
+		control(http.MethodPost, "/v1/cluster/replicas", (*server).addReplica),
+		control(http.MethodDelete, "/v1/cluster/replicas/{name}", (*server).removeReplica),
+		control(http.MethodPost, "/v1/cluster/replicas/{name}/fail", (*server).failReplica),
+		control(http.MethodPost, "/v1/cluster/replicas/{name}/restore", (*server).restoreReplica),
+		control(http.MethodGet, "/livez", (*server).livez),
+		control(http.MethodGet, "/readyz", (*server).readyz),
+		control(http.MethodGet, "/openapi.yaml", (*server).getOpenAPI),
+		control(http.MethodGet, "/", (*server).getIndex),
+	}
+	for _, f := range forms {
+		all = append(all, route{method: f.method, path: f.path, handle: func(s *server, c *call) error { return s.write(c, f) }})
+	}
+	return all
+}
+
+func read(path string, handle handler, query ...string) route {
+	return route{method: http.MethodGet, path: path, handle: handle, query: append(query, "consistency", "after")}
+}
+
+func paged(path string, handle handler, query ...string) route {
+	return read(path, handle, append(query, "limit", "cursor")...)
+}
+
+func control(method, path string, handle handler) route {
+	return route{method: method, path: path, handle: handle, exempt: true}
+}
+
+func (s *server) router() http.Handler {
+	e := echo.New()
+	e.HTTPErrorHandler = s.answerError
+	toEcho := strings.NewReplacer("{", ":", "}", "")
+	for _, r := range routes() {
+		handle := func(web echo.Context) error { return s.run(&r, web) }
+		e.Add(r.method, toEcho.Replace(r.path), handle)
+		if r.method == http.MethodGet && !strings.HasPrefix(r.path, "/v1/") {
+			e.HEAD(r.path, handle) // Many health checkers send HEAD.
+		}
+	}
+	e.POST(front.PeerPath, func(web echo.Context) error {
+		s.backend.ServeHTTP(web.Response().Writer, web.Request())
+		return nil
+	})
+	return e
+}
+
+// A body needs no content type, so without this check any web page could move
+// money through the browser of someone who can reach a front.
+var sameOrigin http.CrossOriginProtection
+
+// run is all the middleware there is.
+func (s *server) run(r *route, web echo.Context) error {
+	c := &call{web: web}
+	defer func() {
+		if c.slot != nil {
+			c.slot.give(1)
+		}
+		if c.bodyBytes != 0 {
+			s.bodyBytes.give(c.bodyBytes)
+		}
+	}()
+	if s.connections.Load() > s.limits.connections {
+		c.setHeader("Connection", "close")
+	}
+	if err := c.parsePath(); err != nil {
+		return err
+	}
+	if err := c.parseQuery(r.query); err != nil {
+		return err
+	}
+	if r.method != http.MethodGet {
+		if sameOrigin.Check(web.Request()) != nil {
+			return problem(http.StatusForbidden, api.CodeForbidden, "a browser may not write from another origin; call from a server")
+		}
+		// The slot is taken after the body, so that clients that stall hold none.
+		if err := s.readBody(c); err != nil {
+			return err
+		}
+	}
+	if !r.exempt {
+		if !s.requests.take(1) {
+			return overloaded("this front has its limit of %d requests in flight", s.requests.size)
+		}
+		c.slot = &s.requests
+	}
+	return r.handle(s, c)
+}
+
+func (s *server) getOpenAPI(c *call) error {
+	return send(c.web.Response(), http.StatusOK, []string{"application/yaml"}, []byte(api.OpenAPI()))
+}
+
+func (s *server) getIndex(c *call) error {
+	return c.ok(map[string]any{
+		"name":  "quorate",
+		"front": s.name,
+		"links": []string{"/openapi.yaml", "/v1/cluster", "/v1/assets", "/v1/holders", "/v1/events", "/livez", "/readyz"},
+	})
+}

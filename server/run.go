@@ -1,0 +1,58 @@
+// Package server is the HTTP face of a front: it turns requests into ledger
+// operations and queries, and their results into the types of package api.
+//
+// It keeps nothing on disk. Every queue, buffer and wait in it has a bound, and
+// a request beyond a bound is refused before it changes anything.
+package server
+
+import (
+	"context"
+	"fmt"
+
+	"go.uber.org/zap"
+
+	"github.com/quorate-ledger/quorate/internal/front"
+)
+
+// Config describes one front server.
+type Config struct {
+	// Name is unique among the fronts. The first in natural order has the highest rank.
+	Name string
+	// Listen is the HOST:PORT to serve on. Port 0 picks a free one.
+	Listen string
+	// Advertise is the URL or HOST:PORT at which other fronts and clients reach
+	// this one. It defaults to the bound address, with the machine's host name
+	// in place of an unspecified host.
+	Advertise string
+	// Replicas maps the names of 1 to 7 replicas to their HOST:PORT.
+	Replicas map[string]string
+	// Logger may be nil.
+	Logger *zap.Logger
+	// Ready, if set, is called with the advertised URL once requests are
+	// accepted. The cluster need not have a quorum by then.
+	Ready func(url string)
+}
+
+// Run serves until ctx ends. It then hands over the primary's role, lets the
+// requests under way finish for a few seconds, and returns nil.
+func Run(ctx context.Context, cfg Config) error {
+	if cfg.Logger == nil {
+		cfg.Logger = zap.NewNop()
+	}
+	listener, url, err := listen(cfg.Listen, cfg.Advertise)
+	if err != nil {
+		return err
+	}
+	f, err := front.Start(front.Config{Name: cfg.Name, URL: url, Replicas: cfg.Replicas, Logger: cfg.Logger})
+	if err != nil {
+		_ = listener.Close() // The reason for not starting is the error to report.
+		return fmt.Errorf("cannot start the front: %w", err)
+	}
+	s := newServer(cfg.Name, f, defaultLimits, cfg.Logger)
+	return s.serve(ctx, listener, func() {
+		cfg.Logger.Info("front is listening", zap.Stringer("address", listener.Addr()), zap.String("url", url))
+		if cfg.Ready != nil {
+			cfg.Ready(url)
+		}
+	})
+}

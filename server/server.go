@@ -1,0 +1,87 @@
+package server
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/http"
+	"sync/atomic"
+
+	"go.uber.org/zap"
+)
+
+// headerBytesMax leaves room for a cursor and a few percent-encoded ids.
+const headerBytesMax = 16 << 10
+
+type server struct {
+	name    string
+	backend backend
+	limits  limits
+	log     *zap.Logger
+	queue   *queue
+
+	requests, waiters, bodyBytes, verifications budget
+	connections                                 atomic.Int64
+
+	// running ends when a clean stop begins, and long polls and streams with it.
+	running context.Context
+	stop    context.CancelFunc
+}
+
+func newServer(name string, b backend, l limits, log *zap.Logger) *server {
+	s := &server{name: name, backend: b, limits: l, log: log, queue: newQueue(b, l, log)}
+	s.requests.size, s.waiters.size, s.bodyBytes.size, s.verifications.size = l.requests, l.waiters, l.bodyBytes, 1
+	s.running, s.stop = context.WithCancel(context.Background())
+	return s
+}
+
+// serve answers requests until ctx ends, and closes the listener and the backend.
+func (s *server) serve(ctx context.Context, listener net.Listener, ready func()) error {
+	web := &http.Server{
+		Handler:        s.router(),
+		ReadTimeout:    s.limits.stall,
+		WriteTimeout:   s.limits.answer,
+		IdleTimeout:    s.limits.idle,
+		MaxHeaderBytes: headerBytesMax,
+		ConnState:      s.countConnection,
+		ErrorLog:       zap.NewStdLog(s.log),
+	}
+	go s.queue.dispatch()
+	failed := make(chan error, 1)
+	go func() { failed <- web.Serve(listener) }()
+	ready()
+
+	var err error
+	select {
+	case <-ctx.Done():
+	case err = <-failed:
+		err = fmt.Errorf("cannot accept connections on %s: %w", listener.Addr(), err)
+	}
+	s.shutDown(web)
+	return err
+}
+
+func (s *server) shutDown(web *http.Server) {
+	// Resigning comes first, so that the cluster never waits for the draining.
+	s.backend.Resign()
+	s.stop()
+	ctx, cancel := context.WithTimeout(context.Background(), s.limits.drain)
+	defer cancel()
+	if err := web.Shutdown(ctx); err != nil {
+		s.log.Warn("closing connections whose requests have not finished", zap.Error(err))
+		_ = web.Close() // It can only repeat Shutdown's error.
+	}
+	s.queue.close(ctx)
+	s.backend.Close()
+}
+
+func (s *server) countConnection(conn net.Conn, state http.ConnState) {
+	switch state {
+	case http.StateNew:
+		if s.connections.Add(1) > s.limits.connections+s.limits.spareConnections {
+			_ = conn.Close() // net/http finds it closed and reports StateClosed.
+		}
+	case http.StateClosed, http.StateHijacked:
+		s.connections.Add(-1)
+	}
+}

@@ -1,0 +1,158 @@
+package server
+
+import (
+	"bytes"
+	"encoding/json"
+	"time"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/amount"
+	"github.com/quorate-ledger/quorate/internal/front"
+	"github.com/quorate-ledger/quorate/internal/ledger"
+)
+
+// mapped never returns nil, so that an empty list shows as [].
+func mapped[T, V any](items []T, show func(*T) V) []V {
+	shown := make([]V, len(items))
+	for i := range items {
+		shown[i] = show(&items[i])
+	}
+	return shown
+}
+
+func unlessZero(d amount.Decimal) string {
+	if d.Sign() == 0 {
+		return ""
+	}
+	return d.String()
+}
+
+func orZero(t *time.Time) time.Time {
+	if t == nil {
+		return time.Time{}
+	}
+	return *t
+}
+
+func showOutcome(o *ledger.Outcome) api.Outcome {
+	shown := api.Outcome{ID: o.ID, Type: api.Type(o.Type.String()), Time: o.Time}
+	if !o.Committed() {
+		shown.State, shown.Code, shown.Detail = api.StateRejected, api.Code(o.Code), o.Detail
+		return shown
+	}
+	shown.State, shown.Sequence = api.StateCommitted, o.Sequence
+	shown.Balances, shown.Fills = mapped(o.Balances, showBalance), mapped(o.Fills, showFill)
+	return shown
+}
+
+func showBalance(b *ledger.Balance) api.Balance {
+	return api.Balance{
+		Holder: b.Holder, Asset: b.Asset, Tag: b.Tag,
+		Balance: b.Balance.String(), Held: b.Held.String(), Available: b.Available().String(),
+		Offered: unlessZero(b.Offered), Overdraft: unlessZero(b.Overdraft),
+	}
+}
+
+func showCopy(own front.Copy, scale int) api.Copy {
+	shown := api.Copy{Replica: own.Replica, Tag: own.Record.Tag, Detail: own.Problem}
+	if own.Problem != "" {
+		return shown
+	}
+	if balance, err := ledger.DecodeBalance(own.Record, scale); err != nil {
+		shown.Detail = err.Error()
+	} else {
+		shown.Balance = balance.Balance.String()
+	}
+	return shown
+}
+
+func showLeg(l *ledger.Leg) api.Leg {
+	return api.Leg{From: l.From, To: l.To, Asset: l.Asset, Amount: l.Amount.String()}
+}
+
+func showPrice(m *ledger.Money) *api.Price {
+	if m == nil {
+		return nil
+	}
+	return &api.Price{Asset: m.Asset, Amount: m.Amount.String()}
+}
+
+func showFill(f *ledger.Fill) api.Fill {
+	shown := api.Fill{Offer: f.Offer, Seller: f.Seller, Buyer: f.Buyer, Quantity: f.Quantity.String()}
+	if f.Price != nil {
+		shown.Price, shown.Cost = showPrice(f.Price), f.Cost.String()
+	}
+	return shown
+}
+
+func showAsset(a *ledger.Asset) api.Asset {
+	return api.Asset{Code: a.Code, Scale: a.Scale, Issued: a.Issued.String()}
+}
+
+func showHolder(h *ledger.Holder) api.Holder {
+	shown := api.Holder{Holder: h.Holder, Frozen: h.Frozen, Balances: mapped(h.Balances, showBalance), Metadata: h.Metadata.Map()}
+	if shown.Metadata == nil {
+		shown.Metadata = map[string]string{}
+	}
+	return shown
+}
+
+func showCompany(c *ledger.Company) api.Company {
+	return api.Company{
+		Code: c.Code, Treasury: c.Treasury, Shares: c.Shares.String(), Available: c.Available.String(), Price: showPrice(c.Price),
+	}
+}
+
+func showOffer(o *ledger.Offer) api.Offer {
+	return api.Offer{
+		ID: o.ID, State: api.OfferState(o.State.String()), Sequence: o.Sequence, Time: o.Time,
+		Seller: o.Seller, Asset: o.Asset, Quantity: o.Quantity.String(), Remaining: o.Remaining.String(),
+		Price: showPrice(o.Price), Metadata: o.Metadata.Map(),
+	}
+}
+
+func showHold(h *ledger.Hold) api.Hold {
+	shown := api.Hold{
+		ID: h.ID, State: api.HoldState(h.State.String()), Sequence: h.Sequence, Time: h.Time,
+		Legs: mapped(h.Legs, showLeg), Date: orZero(h.Date), ExpiresAt: orZero(h.ExpiresAt),
+		ClosedBy: h.ClosedBy, Metadata: h.Metadata.Map(),
+	}
+	if h.Captured != nil {
+		shown.Captured = h.Captured.String()
+	}
+	return shown
+}
+
+func showEntry(e *ledger.Entry) api.Entry {
+	return api.Entry{
+		ID: e.ID, Type: api.Type(e.Type.String()), Target: e.Target, Sequence: e.Sequence, Time: e.Time, Date: e.Date,
+		Amount: e.Amount.String(), Counterparty: e.Counterparty, Metadata: e.Metadata.Map(),
+		Balance: e.Balance.Balance.String(), Held: e.Balance.Held.String(), Tag: e.Balance.Tag,
+	}
+}
+
+func showEvent(e *ledger.Event) api.Event {
+	return api.Event{
+		Sequence: e.Sequence, ID: e.Operation.ID, Type: api.Type(e.Operation.Type.String()), Time: e.Time, Date: e.Date,
+		Operation: showOperation(&e.Operation), Metadata: e.Metadata.Map(),
+		Legs: mapped(e.Legs, showLeg), Fills: mapped(e.Fills, showFill), Balances: mapped(e.Balances, showBalance),
+	}
+}
+
+func showTransfer(t *ledger.Transfer) api.PostedTransfer {
+	return api.PostedTransfer{Event: showEvent(&t.Event), ReversedBy: t.ReversedBy}
+}
+
+// showOperation writes an operation as a batch would take it.
+func showOperation(op *ledger.Operation) json.RawMessage {
+	members := make(map[string]any)
+	for _, fd := range formOf(op.Type).fields {
+		if value := fd.show(op); value != nil {
+			members[fd.name] = value
+		}
+	}
+	var buf bytes.Buffer
+	// Only a date beyond the year 9999 could fail, and that fails the event's own Date too.
+	_ = encodeJSON(&buf, members)
+	return buf.Bytes()
+}

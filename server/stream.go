@@ -1,0 +1,106 @@
+package server
+
+import (
+	"bytes"
+	"context"
+	"net/http"
+	"strconv"
+	"time"
+)
+
+// stream is an answer that is written in parts, for as long as it takes.
+type stream struct {
+	call   *call
+	limits *limits
+	// ctx ends when the client leaves or the server stops.
+	ctx     context.Context
+	pending bytes.Buffer
+	flushed time.Time
+}
+
+// becomeWaiter moves a call from the budget of requests to that of long polls
+// and streams, so that these cannot crowd out writes. The context ends with the
+// call or when the server stops.
+func (s *server) becomeWaiter(c *call) (context.Context, context.CancelFunc, error) {
+	if !s.waiters.take(1) {
+		return nil, nil, overloaded("this front has its limit of %d long polls and streams", s.waiters.size)
+	}
+	if c.slot != nil {
+		c.slot.give(1)
+	}
+	c.slot = &s.waiters
+	ctx, cancel := context.WithCancel(c.context())
+	detach := context.AfterFunc(s.running, cancel)
+	return ctx, func() { detach(); cancel() }, nil
+}
+
+// streaming runs write with a stream. Until its first flush, an error from
+// write is still answered as a problem document.
+func (s *server) streaming(c *call, contentType string, write func(*stream) error) error {
+	ctx, cancel, err := s.becomeWaiter(c)
+	if err != nil {
+		return err
+	}
+	defer cancel()
+	c.setHeader("Content-Type", contentType)
+	c.setHeader("Cache-Control", "no-store")
+	c.setHeader("X-Accel-Buffering", "no") // nginx would hold the parts back.
+	// The write that ends the answer may come long after the last flush.
+	defer c.allowWrite(s.limits.stall)
+	return write(&stream{call: c, limits: &s.limits, ctx: ctx})
+}
+
+// event adds a server-sent event. An id of 0 is left out.
+func (st *stream) event(id uint64, data any) error {
+	if id != 0 {
+		st.pending.WriteString("id: " + strconv.FormatUint(id, 10) + "\n")
+	}
+	st.pending.WriteString("data: ")
+	err := encodeJSON(&st.pending, data)
+	st.pending.WriteByte('\n')
+	return err
+}
+
+// line sends one line of JSON.
+func (st *stream) line(value any) error {
+	if err := encodeJSON(&st.pending, value); err != nil {
+		return err
+	}
+	return st.flush()
+}
+
+func (st *stream) flush() error {
+	st.call.allowWrite(st.limits.stall)
+	w := st.call.web.Response()
+	if _, err := w.Write(st.pending.Bytes()); err != nil {
+		return err
+	}
+	// An idle stream holds no memory from its busy times.
+	st.pending, st.flushed = bytes.Buffer{}, time.Now()
+	return http.NewResponseController(w.Writer).Flush()
+}
+
+// await waits for changed, or for at most recheck. It keeps proxies from
+// closing a silent stream, and pauses first so that a burst of commits costs
+// one read. It returns an error when the stream is over.
+func (st *stream) await(changed <-chan struct{}, recheck time.Duration) error {
+	if time.Since(st.flushed) >= st.limits.keepAlive {
+		st.pending.WriteString(": keep-alive\n\n")
+		if err := st.flush(); err != nil {
+			return err
+		}
+	}
+	timer := time.NewTimer(st.limits.coalesce)
+	defer timer.Stop()
+	select {
+	case <-timer.C:
+	case <-st.ctx.Done():
+	}
+	timer.Reset(min(recheck, st.limits.keepAlive-time.Since(st.flushed)))
+	select {
+	case <-changed:
+	case <-timer.C:
+	case <-st.ctx.Done():
+	}
+	return st.ctx.Err()
+}

@@ -1,0 +1,106 @@
+package server
+
+import (
+	"context"
+	"net/http"
+
+	"github.com/google/uuid"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/ledger"
+)
+
+// newID returns a UUIDv7. crypto/rand does not fail, and so neither does this.
+func newID() string { return uuid.Must(uuid.NewV7()).String() }
+
+// write answers the route of one type of operation.
+func (s *server) write(c *call, f *form) error {
+	options, err := parseWriteOptions(c)
+	if err != nil {
+		return err
+	}
+	request := &ledger.Request{Operations: make([]ledger.Operation, 1)}
+	op := &request.Operations[0]
+	if err := decodeOperation(c.body, f, c.path, op); err != nil {
+		return err
+	}
+	if err := options.applyTo(op, f); err != nil {
+		return err
+	}
+	if op.ID == "" {
+		op.ID = newID()
+	}
+	if options.async {
+		return s.writeAsync(c, request, options.ackAll)
+	}
+
+	reply, err := s.submit(c, request, options.ackAll)
+	if err != nil {
+		return submitProblem(err, op.ID)
+	}
+	if reply.Invalid != nil {
+		return refusal(reply.Invalid, false)
+	}
+	outcome := &reply.Outcomes[0]
+	if !outcome.Committed() {
+		return rejection(op.ID, outcome.Code, outcome.Detail)
+	}
+	if f.allowed&ifTagField != 0 {
+		for _, b := range outcome.Balances {
+			if b.Holder == op.Holder {
+				c.setHeader("ETag", etag(b.Tag))
+			}
+		}
+	}
+	return c.ok(showOutcome(outcome))
+}
+
+func (s *server) submit(c *call, request *ledger.Request, ackAll bool) (ledger.Reply, error) {
+	ctx, cancel := context.WithTimeout(c.context(), s.limits.submit)
+	defer cancel()
+	replies, err := s.backend.Submit(ctx, ackAll, request)
+	if err != nil {
+		return ledger.Reply{}, err
+	}
+	return replies[0], nil
+}
+
+func (s *server) writeAsync(c *call, request *ledger.Request, ackAll bool) error {
+	op := &request.Operations[0]
+	early, p := s.enqueue(c, request, ackAll)
+	switch {
+	case p != nil:
+		p.ID = op.ID
+		return p
+	case early.Invalid != nil:
+		return refusal(early.Invalid, false)
+	case len(early.Outcomes) > 0 && early.Outcomes[0].Code == ledger.CodeIDReused:
+		// A poll would show the other operation's outcome.
+		return rejection(op.ID, ledger.CodeIDReused, early.Outcomes[0].Detail)
+	}
+	c.setHeader("Location", "/v1/operations/"+api.Segment(op.ID))
+	setAsyncHeaders(c)
+	return c.answer(http.StatusAccepted, pendingOutcome(op.ID, op.Type))
+}
+
+// enqueue queues a request, and returns its reply if that comes at once.
+func (s *server) enqueue(c *call, request *ledger.Request, ackAll bool) (ledger.Reply, *api.Problem) {
+	e, p := s.queue.add(request, len(c.body), ackAll)
+	if e == nil {
+		return ledger.Reply{}, p
+	}
+	hold := s.limits.asyncHold
+	if !s.backend.Cluster().Available {
+		hold = 0
+	}
+	return s.queue.promise(e, hold), nil
+}
+
+func setAsyncHeaders(c *call) {
+	c.setHeader("Retry-After", "1")
+	c.setHeader("Preference-Applied", api.PreferAsync)
+}
+
+func pendingOutcome(id string, kind ledger.Type) api.Outcome {
+	return api.Outcome{ID: id, Type: api.Type(kind.String()), State: api.StatePending}
+}
