@@ -1,0 +1,167 @@
+package ledger
+
+import (
+	"errors"
+	"time"
+
+	"github.com/quorate-ledger/quorate/internal/amount"
+	"github.com/quorate-ledger/quorate/internal/record"
+)
+
+// draft is what a rule sees and changes: the batch so far, and the changes of
+// one operation, which reach the batch only if the rule accepts it.
+type draft struct {
+	overlay *overlay
+
+	sequence uint64     // that the operation takes if it commits
+	accounts []*account // the balances that it writes; those past len are spares
+	moves    []move
+	fills    []Fill
+	staged   []record.Record // its other writes
+	captured *Hold           // whose date and metadata the event carries
+	// short is the balance that lacked funds, if holds keep some of them.
+	short *account
+	// blind says that the rule has read a record that was unknown or damaged.
+	blind bool
+
+	operations int             // in the request
+	explored   map[string]bool // order books read ahead for the request
+	lastAsset  struct {
+		code  string
+		scale uint8
+	}
+	key []byte
+}
+
+// errBlind rejects an operation whose request is about to be undone.
+var errBlind = &Error{Code: "blind", Detail: "a record is unknown or damaged"}
+
+func (d *draft) beginRequest(operations int) { d.operations, d.explored = operations, nil }
+
+// forget drops what the draft remembers of writes that may have been undone.
+func (d *draft) forget() { d.lastAsset.code = "" }
+
+// run drafts op, and returns its rejection or nil.
+func (d *draft) run(rule *rule, op *Operation) *Error {
+	d.sequence = d.overlay.chain.sequence + 1
+	d.accounts, d.moves, d.staged = d.accounts[:0], d.moves[:0], d.staged[:0]
+	d.fills, d.captured, d.short, d.blind = nil, nil, nil, false
+	verdict := rule.apply(d, op)
+	if d.blind {
+		d.short = nil
+		return errBlind
+	}
+	return verdict
+}
+
+func (d *draft) now() time.Time { return commitTime(d.overlay.chain.unixNano) }
+
+// sound reports whether err is nil, and else gives the operation up.
+func (d *draft) sound(err error) bool {
+	d.blind = d.blind || err != nil
+	return d.overlay.sound(err)
+}
+
+// get reads a record. It is absent if its tag is 0.
+func (d *draft) get(kind byte, name string) record.Record {
+	d.key = append(append(d.key[:0], kind), name...)
+	return d.read(d.key)
+}
+
+func (d *draft) read(key []byte) record.Record {
+	for i := range d.staged {
+		if d.staged[i].Key == string(key) {
+			return d.staged[i]
+		}
+	}
+	rec, known := d.overlay.get(key)
+	d.blind = d.blind || !known
+	return rec
+}
+
+// put writes a record. Its tag rises once, however often the operation writes it.
+func (d *draft) put(key string, value []byte) {
+	for i := range d.staged {
+		if d.staged[i].Key == key {
+			d.staged[i].Value = value
+			return
+		}
+	}
+	// A miss here costs only the tag, so the operation is still a good guess.
+	old, _ := d.overlay.get([]byte(key))
+	d.staged = append(d.staged, record.Record{Key: key, Tag: old.Tag + 1, Value: value})
+}
+
+// create is put for a key that is certain to be new, and needs no look-up.
+func (d *draft) create(key string, value []byte) {
+	d.staged = append(d.staged, record.Record{Key: key, Tag: 1, Value: value})
+}
+
+// scale returns an asset's scale.
+func (d *draft) scale(code string) (uint8, *Error) {
+	if code == d.lastAsset.code && code != "" {
+		return d.lastAsset.scale, nil
+	}
+	rec := d.get(kindAsset, code)
+	if rec.Tag == 0 {
+		return 0, unknownAsset(code)
+	}
+	scale, err := decodeAsset(rec)
+	if d.sound(err) && len(d.staged) == 0 { // else the asset may be this draft's own
+		d.lastAsset.code, d.lastAsset.scale = code, scale
+	}
+	return scale, nil
+}
+
+// resolve returns value at its asset's scale. field is its name in a rejection.
+func (d *draft) resolve(field, asset string, value amount.Decimal) (amount.Decimal, *Error) {
+	scale, verdict := d.scale(asset)
+	if verdict != nil {
+		return amount.Decimal{}, verdict
+	}
+	units, err := value.At(scale)
+	switch {
+	case errors.Is(err, amount.ErrPrecision):
+		verdict = reject(CodeInvalidRequest, "%s %s has too many decimals: give at most %d for %s", field, value, scale, asset)
+	case err != nil:
+		verdict = reject(CodeInvalidRequest, "%s %s does not fit in 128 bits with the %d decimals of %s: give a smaller number", field, value, scale, asset)
+	}
+	return amount.Decimal{Units: units, Scale: scale}, verdict
+}
+
+// resolvePrice is resolve for a price that may be nil.
+func (d *draft) resolvePrice(price *Money) (*Money, *Error) {
+	if price == nil {
+		return nil, nil
+	}
+	value, verdict := d.resolve("price.amount", price.Asset, price.Amount)
+	return &Money{Asset: price.Asset, Amount: value}, verdict
+}
+
+// frozen reports whether a holder is frozen, and rejects an unknown one.
+func (d *draft) frozen(holder string) (bool, *Error) {
+	if holder == External {
+		return false, nil
+	}
+	rec := d.get(kindHolder, holder)
+	if rec.Tag == 0 {
+		return false, unknownHolder(holder)
+	}
+	frozen, err := decodeFrozen(rec)
+	d.sound(err)
+	return frozen, nil
+}
+
+// active rejects unless the holders are registered and not frozen.
+func (d *draft) active(holders ...string) *Error {
+	for _, holder := range holders {
+		frozen, verdict := d.frozen(holder)
+		if verdict != nil {
+			return verdict
+		}
+		if frozen {
+			return reject(CodeHolderFrozen, "holder %q is frozen: set frozen to false first", holder)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,264 @@
+package ledger
+
+import (
+	"bytes"
+	"math"
+	"time"
+
+	"github.com/quorate-ledger/quorate/internal/amount"
+	"github.com/quorate-ledger/quorate/internal/codec"
+)
+
+// An operation is stored and forwarded as
+//
+//	id | type | fields (a bit for each that is present) | those fields, in bit order
+//
+// After Normalize, all that follows the id is the same for two operations
+// exactly when they mean the same.
+type fields uint16
+
+const (
+	hasLegs fields = 1 << iota
+	hasMetadata
+	hasDate
+	hasHolder
+	hasAsset
+	hasAmount
+	hasTarget
+	hasSeller
+	hasBuyer
+	hasPrice
+	hasBalances
+	hasScale
+	hasIfTag
+	hasFrozen
+	hasExpiresIn
+)
+
+var fieldNames = [...]string{
+	"legs", "metadata", "date", "holder", "asset", "amount", "target", "seller",
+	"buyer", "price", "balances", "scale", "if_tag", "frozen", "expires_in",
+}
+
+func (f fields) when(present bool) fields {
+	if present {
+		return f
+	}
+	return 0
+}
+
+func (op *Operation) fields() fields {
+	return hasLegs.when(len(op.Legs) > 0) | hasMetadata.when(op.Metadata != nil) | hasDate.when(op.Date != nil) |
+		hasHolder.when(op.Holder != "") | hasAsset.when(op.Asset != "") | hasAmount.when(op.Amount != nil) |
+		hasTarget.when(op.Target != "") | hasSeller.when(op.Seller != "") | hasBuyer.when(op.Buyer != "") |
+		hasPrice.when(op.Price != nil) | hasBalances.when(len(op.Balances) > 0) | hasScale.when(op.Scale != 0) |
+		hasIfTag.when(op.IfTag != nil) | hasFrozen.when(op.Frozen != nil) | hasExpiresIn.when(op.ExpiresIn != nil)
+}
+
+// SameMeaning reports whether two normalised operations differ in their ids at most.
+func SameMeaning(a, b *Operation) bool {
+	var left, right [128]byte
+	return bytes.Equal(appendMeaning(left[:0], a, 0), appendMeaning(right[:0], b, 0))
+}
+
+func appendOperation(b []byte, op *Operation, omit fields) []byte {
+	return appendMeaning(codec.AppendString(b, op.ID), op, omit)
+}
+
+func appendMeaning(b []byte, op *Operation, omit fields) []byte {
+	present := op.fields() &^ omit
+	b = codec.AppendUint(append(b, byte(op.Type)), uint64(present))
+	for ; present != 0; present &= present - 1 {
+		switch present & -present {
+		case hasLegs:
+			b = appendLegs(b, op.Legs)
+		case hasMetadata:
+			b = appendMetadata(b, op.Metadata)
+		case hasDate:
+			b = appendDate(b, *op.Date)
+		case hasHolder:
+			b = codec.AppendString(b, op.Holder)
+		case hasAsset:
+			b = codec.AppendString(b, op.Asset)
+		case hasAmount:
+			b = amount.AppendDecimal(b, *op.Amount)
+		case hasTarget:
+			b = codec.AppendString(b, op.Target)
+		case hasSeller:
+			b = codec.AppendString(b, op.Seller)
+		case hasBuyer:
+			b = codec.AppendString(b, op.Buyer)
+		case hasPrice:
+			b = appendMoney(b, *op.Price)
+		case hasBalances:
+			b = codec.AppendUint(b, uint64(len(op.Balances)))
+			for _, money := range op.Balances {
+				b = appendMoney(b, money)
+			}
+		case hasScale:
+			b = append(b, byte(op.Scale))
+		case hasIfTag:
+			b = codec.AppendUint(b, *op.IfTag)
+		case hasFrozen:
+			b = codec.AppendBool(b, *op.Frozen)
+		case hasExpiresIn:
+			b = codec.AppendInt(b, *op.ExpiresIn)
+		}
+	}
+	return b
+}
+
+func readOperation(r *codec.Reader, op *Operation) {
+	*op = Operation{ID: r.Text(), Type: readType(r)}
+	mask := r.Uint()
+	if mask > math.MaxUint16 {
+		r.Fail()
+	}
+	for present := fields(mask); present != 0; present &= present - 1 {
+		switch present & -present {
+		case hasLegs:
+			op.Legs = readLegs(r)
+		case hasMetadata:
+			op.Metadata = readMetadata(r)
+		case hasDate:
+			op.Date = new(readDate(r))
+		case hasHolder:
+			op.Holder = r.Text()
+		case hasAsset:
+			op.Asset = r.Text()
+		case hasAmount:
+			op.Amount = new(amount.ReadDecimal(r))
+		case hasTarget:
+			op.Target = r.Text()
+		case hasSeller:
+			op.Seller = r.Text()
+		case hasBuyer:
+			op.Buyer = r.Text()
+		case hasPrice:
+			op.Price = new(readMoney(r))
+		case hasBalances:
+			op.Balances = make([]Money, r.Count(3))
+			for i := range op.Balances {
+				op.Balances[i] = readMoney(r)
+			}
+		case hasScale:
+			op.Scale = int(r.Byte())
+		case hasIfTag:
+			op.IfTag = new(r.Uint())
+		case hasFrozen:
+			op.Frozen = new(r.Bool())
+		case hasExpiresIn:
+			op.ExpiresIn = new(r.Int())
+		default:
+			r.Fail()
+		}
+	}
+}
+
+func readType(r *codec.Reader) Type {
+	t := Type(r.Byte())
+	if !t.known() {
+		r.Fail()
+	}
+	return t
+}
+
+func appendLegs(b []byte, legs []Leg) []byte {
+	b = codec.AppendUint(b, uint64(len(legs)))
+	for i := range legs {
+		leg := &legs[i]
+		b = codec.AppendString(codec.AppendString(b, leg.From), leg.To)
+		b = amount.AppendDecimal(codec.AppendString(b, leg.Asset), leg.Amount)
+	}
+	return b
+}
+
+func readLegs(r *codec.Reader) []Leg {
+	legs := make([]Leg, r.Count(5))
+	for i := range legs {
+		legs[i] = Leg{From: r.Text(), To: r.Text(), Asset: r.Text(), Amount: amount.ReadDecimal(r)}
+	}
+	return legs
+}
+
+func appendMoney(b []byte, m Money) []byte {
+	return amount.AppendDecimal(codec.AppendString(b, m.Asset), m.Amount)
+}
+
+func readMoney(r *codec.Reader) Money { return Money{Asset: r.Text(), Amount: amount.ReadDecimal(r)} }
+
+// A value date may lie outside the 584 years that nanoseconds in 64 bits cover.
+func appendDate(b []byte, t time.Time) []byte {
+	return codec.AppendUint(codec.AppendInt(b, t.Unix()), uint64(t.Nanosecond()))
+}
+
+func readDate(r *codec.Reader) time.Time {
+	seconds, nanoseconds := r.Int(), r.Uint()
+	if nanoseconds >= uint64(time.Second) {
+		r.Fail()
+	}
+	return time.Unix(seconds, int64(nanoseconds)).UTC()
+}
+
+func commitTime(unixNano int64) time.Time { return time.Unix(0, unixNano).UTC() }
+
+// Metadata puts all its text first, so that reading it makes one string:
+//
+//	keys and values, joined | count | count × (key length, value length)
+func appendMetadata(b []byte, m Metadata) []byte {
+	size := 0
+	for _, pair := range m {
+		size += len(pair.Key) + len(pair.Value)
+	}
+	b = codec.AppendUint(b, uint64(size))
+	for _, pair := range m {
+		b = append(append(b, pair.Key...), pair.Value...)
+	}
+	b = codec.AppendUint(b, uint64(len(m)))
+	for _, pair := range m {
+		b = codec.AppendUint(codec.AppendUint(b, uint64(len(pair.Key))), uint64(len(pair.Value)))
+	}
+	return b
+}
+
+func readMetadata(r *codec.Reader) Metadata {
+	text := r.Text()
+	cut := func() (part string) {
+		if n := r.Uint(); n <= uint64(len(text)) {
+			part, text = text[:n], text[n:]
+		} else {
+			r.Fail()
+		}
+		return part
+	}
+	m := make(Metadata, r.Count(2))
+	for i := range m {
+		m[i] = Pair{cut(), cut()}
+	}
+	if text != "" {
+		r.Fail()
+	}
+	return m
+}
+
+// readMetadataOrNil is for records, in which empty metadata is none.
+func readMetadataOrNil(r *codec.Reader) Metadata {
+	if m := readMetadata(r); len(m) > 0 {
+		return m
+	}
+	return nil
+}
+
+func appendOptional[T any](b []byte, v *T, appendValue func([]byte, T) []byte) []byte {
+	if b = codec.AppendBool(b, v != nil); v != nil {
+		b = appendValue(b, *v)
+	}
+	return b
+}
+
+func readOptional[T any](r *codec.Reader, readValue func(*codec.Reader) T) *T {
+	if !r.Bool() {
+		return nil
+	}
+	return new(readValue(r))
+}

@@ -1,0 +1,105 @@
+package ledger
+
+import (
+	"context"
+	"encoding/binary"
+
+	"github.com/quorate-ledger/quorate/internal/record"
+)
+
+const (
+	// eventPageBytesMax ends a page of large events early.
+	eventPageBytesMax = 4 << 20
+	// scanBlocksMax is the most blocks to ask for in one call.
+	scanBlocksMax = 128
+)
+
+// ListEvents lists the events with a sequence above after. A cursor overrides
+// after. Next is empty once the page reaches the last event.
+func ListEvents(ctx context.Context, s record.Snapshot, after uint64, p Paging) (page Page[Event], err error) {
+	l, err := openListing("events", filter{}, p)
+	if err != nil {
+		return page, err
+	}
+	if l.position != "" {
+		if len(l.position) != 8 {
+			return page, badCursor(p.Cursor)
+		}
+		after = binary.BigEndian.Uint64([]byte(l.position))
+	}
+	last, err := LastSequence(ctx, s)
+	if err != nil || after >= last {
+		return page, err
+	}
+	size := 0
+	err = scanEvents(ctx, s, after, min(last, after+uint64(l.limit)), func(e *Event, bytes int) (bool, error) {
+		page.Items, after, size = append(page.Items, *e), e.Sequence, size+bytes
+		return size < eventPageBytesMax, nil
+	})
+	if err != nil {
+		return Page[Event]{}, err
+	}
+	if after < last {
+		page.Next = l.cursor(string(binary.BigEndian.AppendUint64(nil, after)))
+	}
+	return page, nil
+}
+
+// ScanEvents calls visit with the events after < sequence <= through, in order,
+// as far as the history goes. It holds few blocks in memory at a time. visit
+// may keep the event, and its error ends the scan.
+func ScanEvents(ctx context.Context, s record.Snapshot, after, through uint64, visit func(*Event) error) error {
+	last, err := LastSequence(ctx, s)
+	if through = min(through, last); err != nil || after >= through {
+		return err
+	}
+	return scanEvents(ctx, s, after, through, func(e *Event, _ int) (bool, error) { return true, visit(e) })
+}
+
+// scanEvents takes a range of sequences that exist.
+func scanEvents(ctx context.Context, s record.Snapshot, after, through uint64, visit func(e *Event, bytes int) (more bool, err error)) error {
+	next, stopped := after+1, false
+	gap := func() error { return damaged(numberKey(kindBlock, next), "is missing from the history") }
+	visitBlock := func(rec record.Record) (bool, error) {
+		b, err := decodeBlock(rec)
+		if err != nil {
+			return false, err
+		}
+		if b.first > next {
+			return false, gap()
+		}
+		for ; !stopped && next <= through && next-b.first < uint64(len(b.events)); next++ {
+			e, err := b.event(next - b.first)
+			if err != nil {
+				return false, err
+			}
+			more, err := visit(&e.Event, len(b.events[next-b.first]))
+			if stopped = !more; err != nil {
+				return false, err
+			}
+		}
+		return !stopped && next <= through, nil
+	}
+
+	// The block that holds the first event starts at or before it.
+	recs, _, err := s.Scan(ctx, record.Range{From: string(kindBlock), To: blocksThrough(next), Reverse: true, Limit: 1})
+	if err != nil {
+		return err
+	}
+	if len(recs) == 0 {
+		return gap()
+	}
+	if more, err := visitBlock(recs[0]); !more {
+		return err
+	}
+	err = scan(ctx, s, numberKey(kindBlock, next), blocksThrough(through), scanBlocksMax, visitBlock)
+	if err == nil && !stopped && next <= through {
+		return gap()
+	}
+	return err
+}
+
+// blocksThrough returns the key above every block that starts at or before sequence.
+func blocksThrough(sequence uint64) string {
+	return numberKey(kindBlock, sequence+1)
+}

@@ -1,0 +1,73 @@
+package ledger
+
+import (
+	"crypto/sha256"
+
+	"github.com/quorate-ledger/quorate/internal/codec"
+	"github.com/quorate-ledger/quorate/internal/record"
+)
+
+// receipt is an id's outcome:
+//
+//	committed:  sequence | index in its block
+//	rejected:   0 | type | time | fingerprint | code | detail
+type receipt struct {
+	at place // zero for a rejection, which has the other fields
+
+	opType      Type
+	unixNano    int64
+	fingerprint fingerprint
+	rejection   Error
+}
+
+// fingerprint stands in for a rejected operation, which is not stored.
+type fingerprint [16]byte
+
+func fingerprintOf(op *Operation) fingerprint {
+	var buffer [128]byte
+	sum := sha256.Sum256(appendMeaning(buffer[:0], op, 0))
+	return fingerprint(sum[:])
+}
+
+func (rc *receipt) committed() bool { return rc.at.sequence != 0 }
+
+func (rc *receipt) append(b []byte) []byte {
+	if rc.committed() {
+		return appendPlace(b, rc.at)
+	}
+	b = append(codec.AppendInt(append(b, 0, byte(rc.opType)), rc.unixNano), rc.fingerprint[:]...)
+	return codec.AppendString(codec.AppendString(b, string(rc.rejection.Code)), rc.rejection.Detail)
+}
+
+func decodeReceipt(rec record.Record) (rc receipt, err error) {
+	r := codec.NewReader(rec.Value)
+	if len(rec.Value) > 0 && rec.Value[0] != 0 {
+		rc.at = readPlace(r)
+		return rc, finish(r, rec)
+	}
+	r.Byte()
+	rc.opType, rc.unixNano = readType(r), r.Int()
+	copy(rc.fingerprint[:], r.Take(len(rc.fingerprint)))
+	if rc.rejection = (Error{Code: Code(r.Text()), Detail: r.Text()}); rc.rejection.Code == "" {
+		r.Fail()
+	}
+	return rc, finish(r, rec)
+}
+
+// outcome is for the receipt of a rejection.
+func (rc *receipt) outcome(id string) Outcome {
+	return Outcome{ID: id, Type: rc.opType, Code: rc.rejection.Code, Detail: rc.rejection.Detail, Time: commitTime(rc.unixNano)}
+}
+
+func (e *Event) outcome() Outcome {
+	return Outcome{ID: e.Operation.ID, Type: e.Operation.Type, Sequence: e.Sequence, Time: e.Time, Balances: e.Balances, Fills: e.Fills}
+}
+
+// eventOf returns the event to which the receipt of id points.
+func (b *block) eventOf(id string, at place) (*storedEvent, error) {
+	e, err := b.event(at.index)
+	if err == nil && e.Operation.ID != id {
+		return nil, damaged(ReceiptKey(id), "points to another operation")
+	}
+	return e, err
+}

@@ -1,0 +1,200 @@
+package ledger
+
+import (
+	"crypto/sha256"
+	"fmt"
+
+	"github.com/quorate-ledger/quorate/internal/amount"
+	"github.com/quorate-ledger/quorate/internal/codec"
+	"github.com/quorate-ledger/quorate/internal/record"
+)
+
+// This file has the value of every record but blocks, receipts and index pages.
+// docs/ledger-storage.md draws them. Each decoder takes a record that exists.
+
+// formatVersion rises with any change to a key, a value or the effect of a rule.
+const formatVersion = 1
+
+func finish(r *codec.Reader, rec record.Record) error {
+	if r.End() != nil {
+		return undecodable(rec.Key)
+	}
+	return nil
+}
+
+// head is the end of the history. Its record's tag is its sequence.
+type head struct {
+	sequence uint64
+	unixNano int64
+	hash     [sha256.Size]byte // of the last block
+}
+
+func (h *head) encode() []byte {
+	b := codec.AppendUint(make([]byte, 0, 56), formatVersion)
+	return append(codec.AppendInt(codec.AppendUint(b, h.sequence), h.unixNano), h.hash[:]...)
+}
+
+// decodeHead also takes the absent head of an empty ledger.
+func decodeHead(rec record.Record) (h head, err error) {
+	if rec.Tag == 0 {
+		return h, nil
+	}
+	r := codec.NewReader(rec.Value)
+	version := r.Uint()
+	if version > formatVersion {
+		return h, fmt.Errorf("%w: its format is %d and this release reads up to %d; upgrade quorate", ErrNewerFormat, version, formatVersion)
+	}
+	h.sequence, h.unixNano = r.Uint(), r.Int()
+	copy(h.hash[:], r.Take(len(h.hash)))
+	if version == 0 || h.sequence != rec.Tag || h.unixNano < 0 {
+		r.Fail()
+	}
+	return h, finish(r, rec)
+}
+
+func decodeAsset(rec record.Record) (scale uint8, err error) {
+	if len(rec.Value) != 1 || rec.Value[0] > amount.ScaleMax {
+		return 0, undecodable(rec.Key)
+	}
+	return rec.Value[0], nil
+}
+
+func encodeHolder(h *Holder) []byte {
+	return appendMetadata(codec.AppendBool(nil, h.Frozen), h.Metadata)
+}
+
+func decodeHolder(rec record.Record) (Holder, error) {
+	r := codec.NewReader(rec.Value)
+	h := Holder{Holder: rec.Key[1:], Frozen: r.Bool(), Metadata: readMetadataOrNil(r)}
+	return h, finish(r, rec)
+}
+
+// decodeFrozen spares a transfer the holder's metadata.
+func decodeFrozen(rec record.Record) (frozen bool, err error) {
+	if len(rec.Value) < 3 || rec.Value[0] > 1 {
+		return false, undecodable(rec.Key)
+	}
+	return rec.Value[0] == 1, nil
+}
+
+// The first byte of a balance's amounts has the scale in its low bits, and
+// above them a bit for each amount that is usually zero and then left out.
+const (
+	scaleBits = 1<<5 - 1
+	heldBit   = 1 << 5
+)
+
+func appendAmounts(b []byte, v *Balance) []byte {
+	flags := len(b)
+	b = amount.Append(append(b, v.Balance.Scale), v.Balance.Units)
+	for i, units := range [...]amount.Amount{v.Held.Units, v.Offered.Units, v.Overdraft.Units} {
+		if !units.IsZero() {
+			b[flags] |= heldBit << i
+			b = amount.Append(b, units)
+		}
+	}
+	return b
+}
+
+func readAmounts(r *codec.Reader, v *Balance) {
+	flags := r.Byte()
+	if flags&scaleBits > amount.ScaleMax {
+		r.Fail()
+		return
+	}
+	v.clear(flags & scaleBits)
+	v.Balance.Units = amount.Read(r)
+	for i, units := range [...]*amount.Amount{&v.Held.Units, &v.Offered.Units, &v.Overdraft.Units} {
+		if flags&(heldBit<<i) != 0 {
+			*units = amount.Read(r)
+		}
+	}
+}
+
+func (b *Balance) clear(scale uint8) {
+	zero := amount.Decimal{Scale: scale}
+	b.Balance, b.Held, b.Offered, b.Overdraft = zero, zero, zero, zero
+}
+
+// appendBalance is the form in events and replies, which have no key to name it.
+func appendBalance(b []byte, v *Balance) []byte {
+	b = codec.AppendString(codec.AppendString(b, v.Holder), v.Asset)
+	return codec.AppendUint(appendAmounts(b, v), v.Tag)
+}
+
+func readBalance(r *codec.Reader, v *Balance) {
+	v.Holder, v.Asset = r.Text(), r.Text()
+	readAmounts(r, v)
+	v.Tag = r.Uint()
+}
+
+// decodeBalance fills in v's amounts and tag, and returns the place of its
+// newest entry. An absent record is zero at scale.
+func decodeBalance(rec record.Record, scale uint8, v *Balance) (last place, err error) {
+	if v.Tag = rec.Tag; rec.Tag == 0 {
+		v.clear(scale)
+		return place{}, nil
+	}
+	r := codec.NewReader(rec.Value)
+	readAmounts(r, v)
+	last = readPlace(r)
+	return last, finish(r, rec)
+}
+
+func decodeLandmark(rec record.Record) (place, error) {
+	r := codec.NewReader(rec.Value)
+	at := readPlace(r)
+	return at, finish(r, rec)
+}
+
+func encodeCompany(c *Company) []byte {
+	return appendOptional(amount.AppendDecimal(nil, c.Shares), c.Price, appendMoney)
+}
+
+// decodeCompany leaves Available to the caller.
+func decodeCompany(rec record.Record) (Company, error) {
+	r := codec.NewReader(rec.Value)
+	code := rec.Key[1:]
+	c := Company{Code: code, Treasury: treasury(code), Shares: amount.ReadDecimal(r), Price: readOptional(r, readMoney)}
+	return c, finish(r, rec)
+}
+
+func encodeHold(h *Hold) []byte {
+	b := codec.AppendInt(codec.AppendUint([]byte{byte(h.State)}, h.Sequence), h.Time.UnixNano())
+	b = appendOptional(appendOptional(appendLegs(b, h.Legs), h.Date, appendDate), h.ExpiresAt, appendDate)
+	b = codec.AppendString(appendMetadata(b, h.Metadata), h.ClosedBy)
+	return appendOptional(b, h.Captured, amount.AppendDecimal)
+}
+
+func decodeHold(rec record.Record) (Hold, error) {
+	r := codec.NewReader(rec.Value)
+	h := Hold{
+		ID: rec.Key[1:], State: State(r.Byte()), Sequence: r.Uint(), Time: commitTime(r.Int()),
+		Legs: readLegs(r), Date: readOptional(r, readDate), ExpiresAt: readOptional(r, readDate),
+		Metadata: readMetadataOrNil(r), ClosedBy: r.Text(), Captured: readOptional(r, amount.ReadDecimal),
+	}
+	if h.State < StateOpen || h.State > StateExpired || len(h.Legs) == 0 {
+		r.Fail()
+	}
+	return h, finish(r, rec)
+}
+
+func encodeOffer(o *Offer) []byte {
+	b := codec.AppendInt(codec.AppendUint([]byte{byte(o.State)}, o.Sequence), o.Time.UnixNano())
+	b = codec.AppendString(codec.AppendString(b, o.Seller), o.Asset)
+	b = amount.AppendDecimal(amount.AppendDecimal(b, o.Quantity), o.Remaining)
+	return appendMetadata(appendOptional(b, o.Price, appendMoney), o.Metadata)
+}
+
+func decodeOffer(rec record.Record) (Offer, error) {
+	r := codec.NewReader(rec.Value)
+	o := Offer{
+		ID: rec.Key[1:], State: State(r.Byte()), Sequence: r.Uint(), Time: commitTime(r.Int()),
+		Seller: r.Text(), Asset: r.Text(), Quantity: amount.ReadDecimal(r), Remaining: amount.ReadDecimal(r),
+		Price: readOptional(r, readMoney), Metadata: readMetadataOrNil(r),
+	}
+	if o.State != StateOpen && o.State != StateFilled && o.State != StateCancelled {
+		r.Fail()
+	}
+	return o, finish(r, rec)
+}

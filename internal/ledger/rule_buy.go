@@ -1,0 +1,51 @@
+package ledger
+
+var buyRule = rule{
+	name:   "buy",
+	fields: hasAsset | hasHolder | hasAmount,
+	check:  checkDeal,
+	keys:   dealKeys,
+	apply:  func(d *draft, op *Operation) *Error { return d.deal(op, treasury(op.Asset), op.Holder) },
+}
+
+func checkDeal(op *Operation) error {
+	err := firstError(checkAsset("code", &op.Asset), checkMember("holder", &op.Holder), checkPositive("quantity", op.Amount))
+	if err == nil && op.Holder == treasury(op.Asset) {
+		return invalid("holder %q is the company's own treasury: name another holder", op.Holder)
+	}
+	return err
+}
+
+func dealKeys(p *prefetcher, op *Operation) {
+	p.get(kindCompany, op.Asset)
+	p.balance(op.Holder, op.Asset)
+	p.balance(treasury(op.Asset), op.Asset)
+}
+
+// deal passes shares between a holder and a treasury, at the company's price.
+func (d *draft) deal(op *Operation, seller, buyer string) *Error {
+	rec := d.get(kindCompany, op.Asset)
+	if rec.Tag == 0 {
+		return unknownCompany(op.Asset)
+	}
+	company, err := decodeCompany(rec)
+	if !d.sound(err) {
+		return errBlind
+	}
+	quantity, verdict := d.resolve("quantity", op.Asset, *op.Amount)
+	if verdict != nil {
+		return verdict
+	}
+	if verdict := d.active(op.Holder, company.Treasury); verdict != nil {
+		return verdict
+	}
+	d.account(op.Holder, op.Asset, quantity.Scale) // first in the outcome
+	if verdict := d.own(d.account(seller, op.Asset, quantity.Scale), quantity.Units); verdict != nil {
+		return verdict
+	}
+	f := Fill{Seller: seller, Buyer: buyer, Quantity: quantity, Price: company.Price}
+	if f.Cost, verdict = cost(f.Price, quantity); verdict != nil {
+		return verdict
+	}
+	return d.exchange(op.Asset, f)
+}

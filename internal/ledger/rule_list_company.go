@@ -1,0 +1,50 @@
+package ledger
+
+import "github.com/quorate-ledger/quorate/internal/amount"
+
+const sharesDefault = 500
+
+var listCompanyRule = rule{
+	name:   "list_company",
+	fields: hasAsset | hasAmount | hasPrice,
+	check:  checkListCompany,
+	keys: func(p *prefetcher, op *Operation) {
+		p.balance(treasury(op.Asset), op.Asset)
+		p.balance(External, op.Asset)
+		if op.Price != nil {
+			p.asset(op.Price.Asset)
+		}
+	},
+	apply: applyListCompany,
+}
+
+// treasury returns the holder that has a company's unsold shares and its cash.
+func treasury(code string) string { return "treasury:" + code }
+
+func checkListCompany(op *Operation) error {
+	if op.Amount == nil {
+		op.Amount = &amount.Decimal{Units: amount.New(sharesDefault)}
+	}
+	if err := firstError(checkAsset("code", &op.Asset), checkPositive("shares", op.Amount)); err != nil {
+		return err
+	}
+	if op.Amount.Scale > 0 {
+		return invalid("shares %s has decimals: give a whole number", *op.Amount)
+	}
+	return checkPrice(op.Price, op.Asset)
+}
+
+func applyListCompany(d *draft, op *Operation) *Error {
+	price, verdict := d.resolvePrice(op.Price)
+	if verdict == nil {
+		verdict = d.createAsset(op.Asset, 0)
+	}
+	if verdict == nil {
+		verdict = d.createHolder(&Holder{Holder: treasury(op.Asset), Metadata: op.Metadata})
+	}
+	if verdict != nil {
+		return verdict
+	}
+	d.create(key(kindCompany, op.Asset), encodeCompany(&Company{Shares: *op.Amount, Price: price}))
+	return d.issue(treasury(op.Asset), op.Asset, *op.Amount)
+}

@@ -1,0 +1,15 @@
+package ledger
+
+var releaseRule = rule{name: "release", fields: hasTarget, check: checkHoldID, keys: holdKeys, apply: applyRelease}
+
+// applyRelease works for frozen holders too, because nothing moves.
+func applyRelease(d *draft, op *Operation) *Error {
+	h, verdict := d.hold(op.Target)
+	if verdict == nil {
+		verdict = d.live(h)
+	}
+	if verdict == nil {
+		d.closeHold(h, StateReleased, op.ID)
+	}
+	return verdict
+}

@@ -1,0 +1,40 @@
+package ledger
+
+var setBalanceRule = rule{
+	name:   "set_balance",
+	fields: hasHolder | hasAsset | hasAmount | hasIfTag,
+	check: func(op *Operation) error {
+		return firstError(checkMember("holder", &op.Holder), checkAsset("asset", &op.Asset), checkNotNegative("balance", op.Amount))
+	},
+	keys: func(p *prefetcher, op *Operation) {
+		p.balance(op.Holder, op.Asset)
+		p.balance(External, op.Asset)
+	},
+	apply: applySetBalance,
+}
+
+func applySetBalance(d *draft, op *Operation) *Error {
+	target, verdict := d.resolve("balance", op.Asset, *op.Amount)
+	if verdict != nil {
+		return verdict
+	}
+	if verdict := d.active(op.Holder); verdict != nil {
+		return verdict
+	}
+	a := d.account(op.Holder, op.Asset, target.Scale)
+	if tag := a.Tag - 1; op.IfTag != nil && *op.IfTag != tag {
+		return reject(CodeTagMismatch, "if_tag is %d, but the %s balance of holder %q has tag %d: read it again", *op.IfTag, op.Asset, op.Holder, tag)
+	}
+	rise, ok := target.Units.Sub(a.Balance.Balance.Units)
+	if !ok {
+		return a.overflow()
+	}
+	if rise.Sign() >= 0 {
+		return d.issue(op.Holder, op.Asset, a.decimal(rise))
+	}
+	if d.afford(a, rise.Neg()) != nil {
+		return reject(CodeInsufficientFunds, "balance %s does not cover the %s %s that holder %q has in holds and offers: end those first",
+			target, a.Held, op.Asset, op.Holder)
+	}
+	return d.move(a, d.account(External, op.Asset, target.Scale), rise.Neg())
+}

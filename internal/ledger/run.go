@@ -1,0 +1,259 @@
+package ledger
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+
+	"github.com/quorate-ledger/quorate/internal/record"
+)
+
+const (
+	// expiriesMax bounds one call of Expire.
+	expiriesMax = 1000
+	// expiriesStep is how many of a payer's overdue holds expire between two
+	// tries of an operation that lacks funds.
+	expiriesStep = 64
+)
+
+// Run builds one batch. It is for one goroutine, and for no use after Close.
+type Run struct {
+	overlay overlay
+	draft   draft
+	head    head
+	ready   bool // the head is known and sound
+
+	buffer   []byte    // for encoding
+	balances []Balance // room for the outcomes' balances
+}
+
+// NewRun starts a batch. Its commit time is now, or the last one if that is later.
+func NewRun(src Source, nowUnixNano int64) *Run {
+	r := &Run{overlay: overlay{src: src}}
+	r.draft.overlay = &r.overlay
+	rec, known := src.Get([]byte(headKey))
+	if known {
+		r.head, r.overlay.err = decodeHead(rec)
+	}
+	r.ready = known && r.overlay.err == nil
+	r.overlay.chain = chain{sequence: r.head.sequence, unixNano: max(nowUnixNano, r.head.unixNano)}
+	return r
+}
+
+// Err returns an error that wraps ErrDamaged or ErrNewerFormat if a record could
+// not be read. From then on Apply and Expire change nothing and are never done.
+// What was done before still stands, and Close returns it.
+func (r *Run) Err() error { return r.overlay.err }
+
+// Size returns about how many bytes Close would return.
+func (r *Run) Size() int { return r.overlay.size() }
+
+// Close returns each changed record once, with its last value.
+func (r *Run) Close() []record.Write { return r.overlay.chain.seal(r.overlay.writes, r.head) }
+
+// Apply runs a request. If done is false, a record was unknown or Err is set:
+// the request has left no trace, and is for a later Run.
+func (r *Run) Apply(req *Request) (reply Reply, done bool) {
+	o := &r.overlay
+	if o.err != nil {
+		return Reply{}, false
+	}
+	if r.ready {
+		o.save()
+		reply = r.applyAll(req)
+		done = !o.missed && o.err == nil
+		if !done || reply.Invalid != nil {
+			r.undo()
+		}
+	}
+	if !done {
+		// An operation that is rejected on a guess has not read all its records.
+		Prefetch(o.src, req)
+		return Reply{}, false
+	}
+	return reply, true
+}
+
+func (r *Run) undo() {
+	r.overlay.undo()
+	r.draft.forget()
+}
+
+func (r *Run) applyAll(req *Request) Reply {
+	n := len(req.Operations)
+	r.overlay.grow(2*n + 4)
+	r.draft.beginRequest(n)
+	r.balances = make([]Balance, 0, 2*n)
+	outcomes := make([]Outcome, n)
+	sizeMax := r.Size() + RequestBytesMax
+	firstRejected := -1
+	for i := range req.Operations {
+		op, outcome := &req.Operations[i], &outcomes[i]
+		if op.ID == "" || !op.Type.submittable() {
+			return Reply{Invalid: &Invalid{Index: i, Detail: "id or type is missing: give both"}}
+		}
+		r.settle(op, outcome, nil)
+		switch {
+		case r.overlay.err != nil:
+			return Reply{}
+		case outcome.Code == CodeInvalidRequest && !outcome.Replayed && !req.StoreInvalid:
+			return Reply{Invalid: &Invalid{Index: i, Detail: outcome.Detail}}
+		case r.Size() > sizeMax:
+			detail := fmt.Sprintf("the request would write more than %d MiB: split it before operation %d", RequestBytesMax>>20, i)
+			return Reply{Invalid: &Invalid{Index: i, Detail: detail, TooLarge: true}}
+		case firstRejected < 0 && !outcome.Committed():
+			firstRejected = i
+		}
+	}
+	if req.Atomic && firstRejected >= 0 && !r.overlay.missed {
+		r.rejectAll(req, outcomes, firstRejected)
+	}
+	return Reply{Outcomes: outcomes}
+}
+
+// rejectAll undoes an atomic request and stores a rejection for each id that had
+// no outcome before it, so that a retry gives the same results.
+func (r *Run) rejectAll(req *Request, outcomes []Outcome, culprit int) {
+	r.undo()
+	cause := outcomes[culprit]
+	own := &Error{Code: cause.Code, Detail: cause.Detail}
+	others := reject(CodeBatchRejected, "operation %d of this atomic batch (id %q) was rejected with %s: cure that, and submit the batch with new ids",
+		culprit, cause.ID, cause.Code)
+	for i := range req.Operations {
+		verdict := others
+		if i == culprit {
+			verdict = own
+		}
+		r.settle(&req.Operations[i], &outcomes[i], verdict)
+	}
+}
+
+// settle gives op its outcome: the stored one, or else verdict if that is not
+// nil, or else what its rule decides.
+func (r *Run) settle(op *Operation, outcome *Outcome, verdict *Error) {
+	r.buffer = append(append(r.buffer[:0], kindReceipt), op.ID...)
+	stored, _ := r.overlay.get(r.buffer)
+	if stored.Tag != 0 {
+		*outcome = r.replay(op, stored)
+		return
+	}
+	if verdict == nil {
+		verdict = r.decide(op)
+	}
+	var rc receipt
+	if verdict == nil {
+		rc.at = r.commit(op)
+		r.describe(op, outcome)
+	} else {
+		rc = receipt{opType: op.Type, unixNano: r.overlay.chain.unixNano, fingerprint: fingerprintOf(op), rejection: *verdict}
+		*outcome = rc.outcome(op.ID)
+	}
+	r.buffer = rc.append(r.buffer[:0])
+	r.overlay.put(record.Record{Key: stored.Key, Tag: 1, Value: bytes.Clone(r.buffer)})
+}
+
+func (r *Run) replay(op *Operation, stored record.Record) Outcome {
+	rc, err := decodeReceipt(stored)
+	if !r.overlay.sound(err) {
+		return Outcome{}
+	}
+	first, same := rc.outcome(op.ID), false
+	if !rc.committed() {
+		same = rc.fingerprint == fingerprintOf(op)
+	} else if e := r.overlay.event(op.ID, rc.at); e != nil {
+		first, same = e.outcome(), SameMeaning(op, &e.Operation)
+	}
+	if !same {
+		return Outcome{
+			ID: op.ID, Type: op.Type, Time: commitTime(r.overlay.chain.unixNano), Code: CodeIDReused,
+			Detail: fmt.Sprintf("id %q already names a different operation (%s): repeat that one exactly, or use a new id", op.ID, first.Type),
+		}
+	}
+	first.Replayed = true
+	return first
+}
+
+// decide drafts op. If it lacks funds that overdue holds keep, those expire first.
+func (r *Run) decide(op *Operation) *Error {
+	for {
+		verdict := r.draft.run(rules[op.Type], op)
+		short := r.draft.short
+		if verdict == nil || short == nil {
+			return verdict
+		}
+		if r.expire(payerPrefix(short.Holder, short.Asset), expiriesStep, false) == 0 {
+			return verdict
+		}
+	}
+}
+
+// Expire expires up to expiriesMax overdue holds. done is false if a record was
+// unknown or Err is set; the holds before that one have expired all the same.
+func (r *Run) Expire() (done bool) {
+	o := &r.overlay
+	if !r.ready || o.err != nil {
+		return false
+	}
+	o.save()
+	r.expire([]byte{byDeadline}, expiriesMax, true)
+	if done = !o.missed && o.err == nil; !done {
+		r.undo()
+	}
+	return done
+}
+
+// expire ends up to limit overdue holds of the index range prefix, and returns
+// how many. With saveEach, a later miss does not undo the earlier ones.
+func (r *Run) expire(prefix []byte, limit int, saveEach bool) (expired int) {
+	o := &r.overlay
+	for _, id := range r.draft.overdue(prefix, limit) {
+		op := &Operation{Type: TypeExpire, Target: id}
+		if verdict := r.draft.run(&expireRule, op); verdict != nil {
+			o.sound(damaged(key(kindHold, id), "cannot expire: "+verdict.Detail))
+			continue
+		}
+		r.commit(op)
+		expired++
+		if saveEach && !o.missed && o.err == nil {
+			o.save()
+		}
+	}
+	return expired
+}
+
+// commit adds the draft to the batch, and returns the place of its event.
+func (r *Run) commit(op *Operation) place {
+	o, d := &r.overlay, &r.draft
+	r.buffer = appendEvent(r.buffer[:0], op, d)
+	at := o.chain.add(r.buffer)
+	for _, a := range d.accounts {
+		r.buffer = appendPlace(appendAmounts(r.buffer[:0], &a.Balance), at)
+		o.put(record.Record{Key: a.key, Tag: a.Tag, Value: bytes.Clone(r.buffer)})
+		if a.Tag == 1 && a.Holder != External {
+			o.put(record.Record{Key: ownerKey(a.Asset, a.Holder), Tag: 1})
+		}
+		if a.Tag%landmarkTags == 0 {
+			o.put(record.Record{Key: landmarkKey(a.Holder, a.Asset, o.chain.unixNano, a.Tag), Tag: 1, Value: appendPlace(nil, at)})
+		}
+	}
+	for _, rec := range d.staged {
+		o.put(rec)
+	}
+	return at
+}
+
+// describe gives the outcome of the draft just committed.
+func (r *Run) describe(op *Operation, outcome *Outcome) {
+	d := &r.draft
+	*outcome = Outcome{ID: op.ID, Type: op.Type, Sequence: d.sequence, Time: d.now(), Fills: d.fills}
+	if len(d.accounts) == 0 {
+		return
+	}
+	if cap(r.balances) < len(d.accounts) {
+		r.balances = make([]Balance, 0, max(len(d.accounts), min(len(d.accounts)*d.operations, 256)))
+	}
+	for _, a := range d.accounts {
+		r.balances = append(r.balances, a.Balance)
+	}
+	outcome.Balances, r.balances = slices.Clip(r.balances), r.balances[len(r.balances):]
+}

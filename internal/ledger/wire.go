@@ -1,0 +1,108 @@
+package ledger
+
+import (
+	"github.com/quorate-ledger/quorate/internal/amount"
+	"github.com/quorate-ledger/quorate/internal/codec"
+)
+
+// AppendRequest appends r in the form in which a standby forwards it.
+func AppendRequest(b []byte, r *Request) []byte {
+	b = codec.AppendBool(codec.AppendBool(b, r.Atomic), r.StoreInvalid)
+	b = codec.AppendUint(b, uint64(len(r.Operations)))
+	for i := range r.Operations {
+		b = appendOperation(b, &r.Operations[i], 0)
+	}
+	return b
+}
+
+// ReadRequest reads what AppendRequest wrote. It fails r, and returns an empty
+// request, unless every operation has an id and passes Normalize.
+func ReadRequest(r *codec.Reader) *Request {
+	req := &Request{Atomic: r.Bool(), StoreInvalid: r.Bool()}
+	n := r.Count(4)
+	if n > OperationsMax {
+		r.Fail()
+		return &Request{}
+	}
+	req.Operations = make([]Operation, n)
+	for i := range req.Operations {
+		op := &req.Operations[i]
+		if readOperation(r, op); r.Err() != nil || op.ID == "" || op.Normalize() != nil {
+			r.Fail()
+			return &Request{}
+		}
+	}
+	return req
+}
+
+// AppendReply appends r in the form in which the primary answers a standby.
+func AppendReply(b []byte, r *Reply) []byte {
+	b = appendOptional(b, r.Invalid, func(b []byte, v Invalid) []byte {
+		return codec.AppendBool(codec.AppendString(codec.AppendUint(b, uint64(v.Index)), v.Detail), v.TooLarge)
+	})
+	b = codec.AppendUint(b, uint64(len(r.Outcomes)))
+	for i := range r.Outcomes {
+		b = appendOutcome(b, &r.Outcomes[i])
+	}
+	return b
+}
+
+// ReadReply reads what AppendReply wrote.
+func ReadReply(r *codec.Reader) Reply {
+	reply := Reply{Invalid: readOptional(r, func(r *codec.Reader) Invalid {
+		return Invalid{Index: int(min(r.Uint(), OperationsMax)), Detail: r.Text(), TooLarge: r.Bool()}
+	})}
+	if n := r.Count(9); n > 0 {
+		reply.Outcomes = make([]Outcome, n)
+	}
+	for i := range reply.Outcomes {
+		reply.Outcomes[i] = readOutcome(r)
+	}
+	return reply
+}
+
+func appendOutcome(b []byte, o *Outcome) []byte {
+	b = codec.AppendBool(append(codec.AppendString(b, o.ID), byte(o.Type)), o.Replayed)
+	b = codec.AppendString(codec.AppendString(b, string(o.Code)), o.Detail)
+	b = codec.AppendInt(codec.AppendUint(b, o.Sequence), o.Time.UnixNano())
+	b = codec.AppendUint(b, uint64(len(o.Balances)))
+	for i := range o.Balances {
+		b = appendBalance(b, &o.Balances[i])
+	}
+	return appendFills(b, o.Fills)
+}
+
+func readOutcome(r *codec.Reader) Outcome {
+	o := Outcome{
+		ID: r.Text(), Type: readType(r), Replayed: r.Bool(), Code: Code(r.Text()), Detail: r.Text(),
+		Sequence: r.Uint(), Time: commitTime(r.Int()),
+	}
+	if n := r.Count(5); n > 0 {
+		o.Balances = make([]Balance, n)
+	}
+	for i := range o.Balances {
+		readBalance(r, &o.Balances[i])
+	}
+	o.Fills = readFills(r)
+	return o
+}
+
+func appendFills(b []byte, fills []Fill) []byte {
+	b = codec.AppendUint(b, uint64(len(fills)))
+	for _, f := range fills {
+		b = codec.AppendString(codec.AppendString(codec.AppendString(b, f.Offer), f.Seller), f.Buyer)
+		b = appendOptional(amount.AppendDecimal(b, f.Quantity), f.Price, appendMoney)
+		b = amount.AppendDecimal(b, f.Cost)
+	}
+	return b
+}
+
+func readFills(r *codec.Reader) (fills []Fill) {
+	for range r.Count(8) {
+		fills = append(fills, Fill{
+			Offer: r.Text(), Seller: r.Text(), Buyer: r.Text(), Quantity: amount.ReadDecimal(r),
+			Price: readOptional(r, readMoney), Cost: amount.ReadDecimal(r),
+		})
+	}
+	return fills
+}
