@@ -1,0 +1,206 @@
+package front
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/quorate-ledger/quorate/internal/ledger"
+	"github.com/quorate-ledger/quorate/internal/record"
+	"github.com/quorate-ledger/quorate/internal/sequencer"
+	"github.com/quorate-ledger/quorate/quorum"
+)
+
+// retryPause separates attempts on a route that has not changed.
+const retryPause = 20 * time.Millisecond
+
+// route says where calls go: to this front's sequencer, to another front, or
+// nowhere. Its context ends when it is replaced.
+type route struct {
+	local   bool
+	primary string
+	ctx     context.Context
+	end     context.CancelFunc
+}
+
+func newRoute(local bool, primary string) *route {
+	ctx, end := context.WithCancel(context.Background())
+	return &route{local: local, primary: primary, ctx: ctx, end: end}
+}
+
+// call is something that only the primary can do: a change of membership if
+// replica is set, else a write if it has requests, else a read.
+type call struct {
+	requests []*ledger.Request
+	ackAll   bool
+	keys     []string
+	replica  string
+	address  string
+}
+
+// result is the end of one attempt at a call.
+type result struct {
+	// again says that the attempt met no primary, or ran out of time.
+	again bool
+	// proposed says that the attempt may have changed something.
+	proposed bool
+	err      *Error
+
+	replies  []ledger.Reply
+	records  []record.Record
+	position uint64
+}
+
+// Submit runs the requests in order, and returns their replies once a quorum
+// has synced them. With ackAll it also waits until every live replica has
+// applied them and their digests agree. Every operation must have its id.
+func (f *Front) Submit(ctx context.Context, ackAll bool, requests ...*ledger.Request) ([]ledger.Reply, error) {
+	r, err := f.call(ctx, &call{requests: requests, ackAll: ackAll})
+	return r.replies, err
+}
+
+// Get is a linearizable read of a few records through the primary's cache.
+func (f *Front) Get(ctx context.Context, keys ...string) ([]record.Record, error) {
+	r, err := f.call(ctx, &call{keys: keys})
+	return r.records, err
+}
+
+// AddReplica makes the replica at address a member. It returns once that is
+// committed. The replica starts to vote by itself when it has caught up.
+func (f *Front) AddReplica(ctx context.Context, name, address string) error {
+	if err := checkMember(name, address); err != nil {
+		return &Error{Kind: Refused, Detail: err.Error()}
+	}
+	_, err := f.call(ctx, &call{replica: name, address: address})
+	return err
+}
+
+// RemoveReplica ends a replica's membership, and returns once that is committed.
+func (f *Front) RemoveReplica(ctx context.Context, name string) error {
+	if name == "" {
+		return f.unknownReplica(name)
+	}
+	r, err := f.call(ctx, &call{replica: name})
+	if r.proposed && r.err != nil && r.err.Kind == UnknownReplica {
+		return nil // An earlier attempt removed it.
+	}
+	return err
+}
+
+// call tries c on whichever front is primary until it ends. Receipts make it
+// safe to try a write again.
+func (f *Front) call(ctx context.Context, c *call) (result, error) {
+	proposed := false
+	for {
+		r, via := result{again: true}, f.route.Load()
+		var pause <-chan time.Time
+		if via.local {
+			r = f.callHere(ctx, c)
+		} else if via.primary != "" {
+			r = f.forward(ctx, via, c)
+		}
+		proposed = proposed || r.proposed
+		switch r.proposed = proposed; {
+		case r.again && (via.local || via.primary != ""):
+			pause = time.After(retryPause)
+		case r.again:
+		case r.err == nil:
+			return r, nil
+		case proposed && r.err.Kind == Overloaded:
+			return r, &Error{Kind: OutcomeUnknown, Detail: "outcome unknown: " + r.err.Detail}
+		default:
+			return r, r.err
+		}
+		select {
+		case <-via.ctx.Done():
+		case <-pause:
+		case <-ctx.Done():
+		case <-f.stopped:
+			return r, f.gaveUp(c, proposed)
+		}
+		if ctx.Err() != nil {
+			return r, f.gaveUp(c, proposed)
+		}
+	}
+}
+
+func (f *Front) gaveUp(c *call, proposed bool) *Error {
+	detail := f.Cluster().Detail
+	switch {
+	case detail == "" && proposed && c.ackAll:
+		detail = "not every live replica confirmed its digest in time: " + f.states()
+	case detail == "":
+		detail = "no quorum answered in time: " + f.states()
+	}
+	if proposed {
+		return &Error{Kind: OutcomeUnknown, Detail: "outcome unknown: the write may yet commit; " + detail}
+	}
+	return &Error{Kind: NoQuorum, Detail: detail}
+}
+
+// callHere makes one attempt on this front.
+func (f *Front) callHere(ctx context.Context, c *call) result {
+	if c.replica != "" {
+		return f.changeHere(ctx, c)
+	}
+	done := make(chan struct{})
+	run := &sequencer.Call{Requests: c.requests, AckAll: c.ackAll, Keys: c.keys, Done: func() { close(done) }}
+	if !f.post(func() { f.loop.sequencer.Submit(run) }) {
+		return result{again: true}
+	}
+	for cancelled := ctx.Done(); ; {
+		select {
+		case <-done:
+			return resultOf(run)
+		case <-cancelled:
+			// Only the loop can tell whether the call has run.
+			cancelled = nil
+			f.post(func() { f.loop.sequencer.Cancel(run) })
+		case <-f.stopped:
+			return result{again: true, proposed: len(c.requests) > 0}
+		}
+	}
+}
+
+func resultOf(run *sequencer.Call) result {
+	r := result{proposed: run.Proposed}
+	switch {
+	case run.Err == nil:
+		r.replies, r.records, r.position = run.Replies, run.Records, run.Position
+	case errors.Is(run.Err, sequencer.ErrNotPrimary) || errors.Is(run.Err, sequencer.ErrCancelled):
+		r.again = true
+	case errors.Is(run.Err, sequencer.ErrOverloaded):
+		r.err = &Error{Kind: Overloaded, Detail: run.Err.Error() + " at the primary: try again shortly"}
+	default:
+		r.err = &Error{Kind: Unreadable, Detail: run.Err.Error()}
+	}
+	return r
+}
+
+func (f *Front) changeHere(ctx context.Context, c *call) result {
+	done := make(chan error, 1)
+	f.post(func() {
+		if f.loop.quorum.Epoch() == 0 {
+			done <- sequencer.ErrNotPrimary
+			return
+		}
+		f.loop.quorum.ChangeMembership(&quorum.Change{Name: c.replica, Address: c.address, Done: func(err error) { done <- err }})
+	})
+	err := quorum.ErrInterrupted
+	select {
+	case err = <-done:
+	case <-ctx.Done():
+	case <-f.stopped:
+	}
+	switch {
+	case err == nil:
+		return result{proposed: true}
+	case errors.Is(err, sequencer.ErrNotPrimary):
+		return result{again: true}
+	case errors.Is(err, quorum.ErrInterrupted):
+		return result{again: true, proposed: true}
+	case errors.Is(err, quorum.ErrNotMember):
+		return result{err: f.unknownReplica(c.replica)}
+	}
+	return result{err: &Error{Kind: Refused, Detail: err.Error()}}
+}

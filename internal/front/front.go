@@ -1,0 +1,188 @@
+// Package front is a front server without its HTTP routes: the goroutines,
+// sockets and clock around the quorum and sequencer state machines.
+//
+// Every method works on a primary and on a standby alike. A standby forwards
+// to the primary, and a call that meets a takeover goes on in the new epoch.
+package front
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"net/http"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"go.uber.org/zap"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/record"
+	"github.com/quorate-ledger/quorate/internal/sequencer"
+	"github.com/quorate-ledger/quorate/internal/wire"
+	"github.com/quorate-ledger/quorate/quorum"
+)
+
+// PeerPath is where the HTTP layer mounts a Front's ServeHTTP, for POST.
+const PeerPath = "/internal/forward"
+
+// Config describes one front.
+type Config struct {
+	// Name is unique among the fronts. The first in natural order has the highest rank.
+	Name string
+	// URL is where other fronts and clients reach this one.
+	URL string
+	// Replicas maps the names of 1 to 7 replicas to their HOST:PORT.
+	Replicas map[string]string
+	Logger   *zap.Logger
+}
+
+// Kind classifies an Error.
+type Kind uint8
+
+// The kinds of Error.
+const (
+	// NoQuorum means that the call certainly changed nothing.
+	NoQuorum Kind = iota + 1
+	// OutcomeUnknown means that a write may yet commit.
+	OutcomeUnknown
+	// Overloaded means that a bounded queue was full. The call changed nothing.
+	Overloaded
+	// UnknownReplica means that no member has the given name.
+	UnknownReplica
+	// Unreachable means that the named replica did not answer.
+	Unreachable
+	// Refused means that a membership change is invalid or would lose the quorum.
+	Refused
+	// Unreadable means that the ledger cannot read one of its records.
+	Unreadable
+)
+
+// Error is the type of every error from a running Front.
+type Error struct {
+	Kind Kind
+	// Detail is a sentence for the caller, such as
+	// "no quorum: 1 of 3 replicas answered, 2 needed (r2 failed, r3 down)".
+	Detail string
+}
+
+func (e *Error) Error() string { return e.Detail }
+
+// Copy is one replica's own version of a record.
+type Copy struct {
+	Replica string
+	Record  record.Record
+	// Problem says why the replica gave no version. It is empty if it gave one.
+	Problem string
+}
+
+// cacheBytes bounds the primary's cache of records.
+const cacheBytes = 64 << 20
+
+// Front is a running front. Calls that wait for a quorum give up when their
+// context ends, and always with an *Error.
+type Front struct {
+	log   *zap.Logger
+	peers *http.Client
+
+	events  chan func()
+	stop    context.CancelFunc
+	stopped <-chan struct{}
+	running sync.WaitGroup
+
+	loop  loop
+	route atomic.Pointer[route]
+	view  struct {
+		sync.Mutex
+		cluster api.Cluster
+		// changed is nil unless somebody waits for it.
+		changed chan struct{}
+	}
+}
+
+func (c Config) check() error {
+	if err := wire.CheckName(c.Name); err != nil {
+		return fmt.Errorf("front %w", err)
+	}
+	if n := len(c.Replicas); n < 1 || n > wire.MembersMax {
+		return fmt.Errorf("--replicas lists %d replicas: a cluster has 1 to %d", n, wire.MembersMax)
+	}
+	names := make(map[string]string)
+	for _, name := range slices.Sorted(maps.Keys(c.Replicas)) {
+		address := c.Replicas[name]
+		if err := checkMember(name, address); err != nil {
+			return fmt.Errorf("--replicas: %w", err)
+		}
+		if other, taken := names[address]; taken {
+			return fmt.Errorf("--replicas gives %s and %s the same address, %s: each replica needs its own", other, name, address)
+		}
+		names[address] = name
+	}
+	return nil
+}
+
+func checkMember(name, address string) error {
+	return cmp.Or(wire.CheckName(name), wire.CheckAddress(address))
+}
+
+// Start checks cfg and starts a front. It does not wait for the replicas.
+func Start(cfg Config) (*Front, error) {
+	if err := cfg.check(); err != nil {
+		return nil, err
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	f := &Front{
+		log:     cmp.Or(cfg.Logger, zap.NewNop()),
+		peers:   newPeerClient(),
+		events:  make(chan func(), eventsMax),
+		stop:    stop,
+		stopped: ctx.Done(),
+	}
+	machine := quorum.New(quorum.Config{Name: cfg.Name, URL: cfg.URL, Replicas: cfg.Replicas})
+	f.loop = loop{
+		quorum:    machine,
+		sequencer: sequencer.New(machine, cacheBytes),
+		links:     make(map[string]*link),
+		questions: make(map[uint64]question),
+	}
+	f.route.Store(newRoute(false, ""))
+	f.advance(ctx)
+	f.running.Go(func() { f.run(ctx) })
+	return f, nil
+}
+
+// Resign hands the primary's role to a standby, if one is alive, and keeps the
+// front from taking it again. Calls go on, forwarded. It begins a clean stop.
+func (f *Front) Resign() {
+	_ = f.do(context.Background(), func() { f.loop.quorum.Resign() }) // A closed front has no role.
+}
+
+// Close stops the front and ends the calls that still wait.
+func (f *Front) Close() {
+	f.stop()
+	f.running.Wait()
+	f.peers.CloseIdleConnections()
+}
+
+// Alive returns nil if the front's event loop is turning. It needs no quorum.
+func (f *Front) Alive(ctx context.Context) error { return f.do(ctx, func() {}) }
+
+// Cluster returns this front's view of the cluster, at once and with no quorum.
+// Its slices are shared, and must not be changed.
+func (f *Front) Cluster() api.Cluster {
+	f.view.Lock()
+	defer f.view.Unlock()
+	return f.view.cluster
+}
+
+// Changed returns a channel that is closed when more has been committed or the
+// cluster has changed. Take the channel first, then read, then wait on it.
+func (f *Front) Changed() <-chan struct{} {
+	f.view.Lock()
+	defer f.view.Unlock()
+	if f.view.changed == nil {
+		f.view.changed = make(chan struct{})
+	}
+	return f.view.changed
+}

@@ -1,0 +1,157 @@
+package front
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/cenkalti/backoff/v4"
+
+	"github.com/quorate-ledger/quorate/internal/wire"
+)
+
+// link keeps a connection to one replica.
+type link struct {
+	name    string
+	address string
+	stop    context.CancelFunc
+	// conn is nil between connections. Only the loop touches it.
+	conn *wire.Conn
+}
+
+// relink starts and stops links to match what the protocol wants.
+func (f *Front) relink(ctx context.Context) {
+	wanted := f.loop.quorum.Links()
+	for name, l := range f.loop.links {
+		if want := wanted[name]; want.Address != l.address || (l.conn != nil && !want.Connected) {
+			l.stop()
+			delete(f.loop.links, name)
+			f.dropQuestions(name)
+		}
+	}
+	for name, want := range wanted {
+		if f.loop.links[name] == nil {
+			linkCtx, stop := context.WithCancel(ctx)
+			l := &link{name: name, address: want.Address, stop: stop}
+			f.loop.links[name] = l
+			f.running.Go(func() { f.keep(linkCtx, l) })
+		}
+	}
+}
+
+// keep connects, and connects again, until ctx ends. Each attempt looks the
+// address up afresh.
+func (f *Front) keep(ctx context.Context, l *link) {
+	pauses := backoff.NewExponentialBackOff(backoff.WithInitialInterval(10*time.Millisecond),
+		backoff.WithMaxInterval(200*time.Millisecond), backoff.WithMaxElapsedTime(0))
+	for {
+		began := time.Now()
+		err := f.converse(ctx, l)
+		if time.Since(began) > time.Second {
+			pauses.Reset()
+		}
+		if errors.Is(err, io.EOF) {
+			err = fmt.Errorf("%s closed the connection", l.address)
+		}
+		f.postFrom(l, func() {
+			l.conn = nil
+			f.loop.quorum.Disconnected(l.name, err.Error())
+			f.dropQuestions(l.name)
+		})
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(pauses.NextBackOff()):
+		}
+	}
+}
+
+func (f *Front) converse(ctx context.Context, l *link) error {
+	conn, err := wire.Dial(ctx, l.address)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	defer context.AfterFunc(ctx, conn.Close)()
+	f.postFrom(l, func() {
+		l.conn = conn
+		f.loop.quorum.Connected(l.name, l.address)
+	})
+	for {
+		e, err := conn.Receive()
+		if err != nil {
+			return err
+		}
+		f.postFrom(l, func() {
+			f.loop.quorum.Receive(l.name, e)
+			f.deliver(e.Message)
+		})
+	}
+}
+
+// postFrom drops the events of a link that has been replaced.
+func (f *Front) postFrom(l *link, event func()) {
+	f.post(func() {
+		if f.loop.links[l.name] == l {
+			event()
+		}
+	})
+}
+
+// question waits for one replica's reply. The channel is closed if none will come.
+type question struct {
+	replica string
+	reply   chan wire.Message
+}
+
+// ask sends one replica the message that build makes with a fresh id, and
+// returns its reply, or nil if there is none within patience.
+func (f *Front) ask(ctx context.Context, replica string, patience time.Duration, build func(id uint64) wire.Message) wire.Message {
+	q := question{replica: replica, reply: make(chan wire.Message, 1)}
+	var id uint64 // Touched only on the loop.
+	f.post(func() {
+		if l := f.loop.links[replica]; l == nil || l.conn == nil {
+			close(q.reply)
+			return
+		}
+		id = f.loop.quorum.NextID()
+		f.loop.questions[id] = q
+		f.loop.quorum.Send(replica, build(id))
+	})
+	timer := time.NewTimer(patience)
+	defer timer.Stop()
+	select {
+	case reply := <-q.reply:
+		return reply
+	case <-timer.C:
+	case <-ctx.Done():
+	case <-f.stopped:
+	}
+	f.post(func() { delete(f.loop.questions, id) })
+	return nil
+}
+
+func (f *Front) deliver(m wire.Message) {
+	var id uint64
+	switch m := m.(type) {
+	case *wire.Answer:
+		id = m.ID
+	case *wire.Status:
+		id = m.ID
+	}
+	if q, ok := f.loop.questions[id]; ok {
+		delete(f.loop.questions, id)
+		q.reply <- m
+	}
+}
+
+func (f *Front) dropQuestions(replica string) {
+	for id, q := range f.loop.questions {
+		if q.replica == replica {
+			delete(f.loop.questions, id)
+			close(q.reply)
+		}
+	}
+}

@@ -1,0 +1,127 @@
+package front
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/record"
+	"github.com/quorate-ledger/quorate/internal/wire"
+)
+
+const (
+	// surveyPatience is how long a look at every replica waits for the slowest.
+	surveyPatience = 300 * time.Millisecond
+	// switchPatience is how long a replica has to take a fail or a restore.
+	switchPatience = 2 * time.Second
+)
+
+// pushCommit has the primary send its commit mark to the replicas, if there is
+// one to do it, so that what they show next includes every acknowledged write.
+func (f *Front) pushCommit(ctx context.Context) bool {
+	if !f.Cluster().Available {
+		return false
+	}
+	ctx, cancel := context.WithTimeout(ctx, surveyPatience)
+	defer cancel()
+	_, err := f.call(ctx, &call{})
+	return err == nil
+}
+
+// askAll puts a question to every member that is not down, at once.
+func (f *Front) askAll(ctx context.Context, build func(id uint64) wire.Message) ([]api.Replica, []wire.Message) {
+	f.pushCommit(ctx)
+	replicas := f.Cluster().Replicas
+	replies := make([]wire.Message, len(replicas))
+	var asking sync.WaitGroup
+	for i, replica := range replicas {
+		if replica.State != api.ReplicaDown {
+			asking.Go(func() { replies[i] = f.ask(ctx, replica.Name, surveyPatience, build) })
+		}
+	}
+	asking.Wait()
+	return replicas, replies
+}
+
+// Survey is Cluster after a fresh, short round of questions to the replicas.
+func (f *Front) Survey(ctx context.Context) api.Cluster {
+	f.askAll(ctx, func(id uint64) wire.Message { return &wire.Ping{ID: id} })
+	f.refresh(ctx)
+	return f.Cluster()
+}
+
+// refresh returns once Cluster and the route reflect the replies received so far.
+func (f *Front) refresh(ctx context.Context) {
+	_ = f.do(ctx, func() { f.publish(true) }) // Failing leaves them a moment older.
+}
+
+// Copies asks every member for its own version of key. It needs no quorum.
+// winner is the version with the highest tag among the answers.
+func (f *Front) Copies(ctx context.Context, key string) (copies []Copy, winner record.Record, err error) {
+	replicas, replies := f.askAll(ctx, func(id uint64) wire.Message {
+		return &wire.Query{ID: id, Purpose: wire.ForInspection, Keys: []string{key}}
+	})
+	winner.Key = key
+	for i, replica := range replicas {
+		c := Copy{Replica: replica.Name, Record: record.Record{Key: key}}
+		switch answer, ok := replies[i].(*wire.Answer); {
+		case !ok:
+			c.Problem = cmp.Or(replica.Detail, "it did not answer in time")
+		case len(answer.Records) != 1:
+			c.Problem = cmp.Or(answer.Refusal, "it gave no record")
+		default:
+			c.Record.Tag, c.Record.Value = answer.Records[0].Tag, answer.Records[0].Value
+		}
+		if copies = append(copies, c); c.Record.Tag > winner.Tag {
+			winner = c.Record
+		}
+	}
+	if !slices.ContainsFunc(copies, func(c Copy) bool { return c.Problem == "" }) {
+		return nil, winner, f.gaveUp(&call{}, false)
+	}
+	return copies, winner, nil
+}
+
+// SetFailed fails or restores a replica. It needs no quorum.
+func (f *Front) SetFailed(ctx context.Context, name string, failed bool) error {
+	ctx, cancel := context.WithTimeout(ctx, switchPatience)
+	defer cancel()
+	for {
+		replicas := f.Cluster().Replicas
+		i := slices.IndexFunc(replicas, func(r api.Replica) bool { return r.Name == name })
+		if i < 0 {
+			return f.unknownReplica(name)
+		}
+		if ctx.Err() != nil {
+			reason := cmp.Or(replicas[i].Detail, "it did not answer in time")
+			return &Error{Kind: Unreachable, Detail: fmt.Sprintf("replica %s cannot be reached: %s", name, reason)}
+		}
+		// What answers for a replica that is down may be a stranger.
+		if replicas[i].State != api.ReplicaDown {
+			build := func(id uint64) wire.Message { return &wire.SetFailed{ID: id, Failed: failed} }
+			if status, ok := f.ask(ctx, name, switchPatience, build).(*wire.Status); ok && status.Failed == failed && status.Fault == "" {
+				f.refresh(ctx)
+				return nil
+			}
+		}
+		sleep(ctx, retryPause)
+	}
+}
+
+func (f *Front) unknownReplica(name string) *Error {
+	return &Error{Kind: UnknownReplica, Detail: fmt.Sprintf("there is no replica %q; the cluster has %s", name, f.states())}
+}
+
+// states lists the replicas for an error's detail.
+func (f *Front) states() string {
+	var states []string
+	for _, replica := range f.Cluster().Replicas {
+		states = append(states, replica.Name+" "+string(replica.State))
+	}
+	return strings.Join(states, ", ")
+}

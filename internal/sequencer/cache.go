@@ -1,0 +1,140 @@
+package sequencer
+
+import (
+	"github.com/quorate-ledger/quorate/internal/record"
+)
+
+// entryBytes is what an entry costs beyond its key and value.
+const entryBytes = 160
+
+// cache holds the newest version of some records, committed or not. The primary
+// is the only writer in its epoch, so an entry cannot go stale.
+type cache struct {
+	entries map[string]*entry
+	// clock lists the entries for eviction, oldest first. One that was used
+	// since its last turn goes round again.
+	clock    []*entry
+	bytes    int
+	bytesMax int
+	ids      ids
+
+	// wanted are the keys for the next quorum read, and missed those that the
+	// current caller did not find, whether or not a read is under way.
+	wanted []string
+	missed []string
+}
+
+type entry struct {
+	record.Record
+	// writtenAt is the batch that wrote this version, or 0 if it was read. Until
+	// that commits a quorum read could miss it, so the entry stays.
+	writtenAt uint64
+	known     bool
+	// loading also keeps the entry, or a late answer could bring back an old tag.
+	loading bool
+	used    bool
+}
+
+func (e *entry) size() int { return entryBytes + len(e.Key) + len(e.Value) }
+
+func newCache(bytesMax int) *cache {
+	c := &cache{entries: make(map[string]*entry), bytesMax: bytesMax}
+	c.wanted = c.ids.keys()
+	return c
+}
+
+// Get implements ledger.Source.
+func (c *cache) Get(key []byte) (record.Record, bool) {
+	e := c.entries[string(key)]
+	if e == nil {
+		if c.ids.certainlyNew(key) {
+			return record.Record{Key: string(key)}, true
+		}
+		e = c.add(string(key))
+		e.loading, c.wanted = true, append(c.wanted, e.Key)
+	}
+	if e.used = true; !e.known {
+		c.missed = append(c.missed, e.Key)
+	}
+	return e.Record, e.known
+}
+
+func (c *cache) add(key string) *entry {
+	e := &entry{Record: record.Record{Key: key}}
+	c.entries[key], c.clock, c.bytes = e, append(c.clock, e), c.bytes+e.size()
+	return e
+}
+
+func (c *cache) set(e *entry, r record.Record) {
+	c.bytes += len(r.Value) - len(e.Value)
+	e.Tag, e.Value, e.known = r.Tag, r.Value, true
+}
+
+// load takes the results of quorum reads. A lower tag never replaces a higher.
+func (c *cache) load(records []record.Record) {
+	for _, r := range records {
+		if c.ids.load(r) {
+			continue
+		}
+		if e := c.entries[r.Key]; e != nil {
+			if e.loading = false; !e.known || r.Tag > e.Tag {
+				c.set(e, r)
+			}
+		}
+	}
+}
+
+// write takes the records of the batch proposed at position.
+func (c *cache) write(writes []record.Write, position uint64) {
+	for i := range writes {
+		w := &writes[i]
+		if isMark(w.Key) {
+			continue
+		}
+		e := c.entries[w.Key]
+		if e == nil {
+			e = c.add(w.Key)
+		}
+		c.set(e, w.Record)
+		e.writtenAt = position
+	}
+}
+
+func (c *cache) writtenAt(key string) uint64 {
+	if e := c.entries[key]; e != nil {
+		return e.writtenAt
+	}
+	return 0
+}
+
+func (c *cache) loading(key string) bool {
+	e := c.entries[key]
+	return e != nil && e.loading
+}
+
+func (c *cache) takeWanted() (keys []string) {
+	keys, c.wanted = c.wanted, nil
+	return keys
+}
+
+func (c *cache) takeMissed() (keys []string) {
+	keys, c.missed = c.missed, nil
+	return keys
+}
+
+// evict gives each entry at most one turn, so whatever was used since the last
+// call survives this one.
+func (c *cache) evict(commit uint64) {
+	for turns := len(c.clock); turns > 0 && c.bytes > c.bytesMax; turns-- {
+		e := c.clock[0]
+		c.clock[0] = nil
+		c.clock = c.clock[1:]
+		if e.used || e.loading || e.writtenAt > commit {
+			e.used, c.clock = false, append(c.clock, e)
+			continue
+		}
+		delete(c.entries, e.Key)
+		c.bytes -= e.size()
+		c.ids.evicted(e.Record)
+	}
+}

@@ -1,0 +1,173 @@
+package wire
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"strings"
+	"sync"
+	"time"
+)
+
+// Version is the version of the wire format.
+const Version = 1
+
+// Path is where a replica's HTTP listener upgrades to frames.
+const Path = "/quorum"
+
+var protocol = fmt.Sprintf("quorate/%d", Version)
+
+const (
+	// queueBytesMax bounds what waits for a slow peer. Beyond it messages are
+	// dropped, which the protocol tolerates.
+	queueBytesMax = 16 << 20
+	// bufferBytesMax is the largest send buffer that is kept for reuse.
+	bufferBytesMax = 4 << 20
+	// idleMax closes a connection whose other end has vanished. Fronts ping many
+	// times a second, so a working one is never idle.
+	idleMax      = 10 * time.Second
+	handshakeMax = 2 * time.Second
+)
+
+// Conn is a long-lived connection between a front and a replica. Send may be
+// called from any goroutine, Receive from one.
+type Conn struct {
+	socket   net.Conn
+	reader   *bufio.Reader
+	extended time.Time // when the read deadline was last moved
+
+	wake    chan struct{}
+	stopped chan struct{}
+
+	mu struct {
+		sync.Mutex
+		queue  []byte
+		closed bool
+	}
+}
+
+// Dial connects to the replica at address.
+func Dial(ctx context.Context, address string) (*Conn, error) {
+	ctx, cancel := context.WithTimeout(ctx, handshakeMax)
+	defer cancel()
+	socket, err := new(net.Dialer).DialContext(ctx, "tcp", address)
+	if err != nil {
+		return nil, err
+	}
+	stop := context.AfterFunc(ctx, func() { _ = socket.Close() })
+	reader, err := upgrade(socket, address)
+	if !stop() {
+		return nil, fmt.Errorf("%s does not answer", address)
+	}
+	if err != nil {
+		_ = socket.Close()
+		return nil, err
+	}
+	return newConn(socket, reader), nil
+}
+
+func upgrade(socket net.Conn, address string) (*bufio.Reader, error) {
+	const request = "GET %s HTTP/1.1\r\nHost: %s\r\nConnection: Upgrade\r\nUpgrade: %s\r\n\r\n"
+	if _, err := fmt.Fprintf(socket, request, Path, address, protocol); err != nil {
+		return nil, err
+	}
+	reader := bufio.NewReaderSize(socket, 64<<10)
+	response, err := http.ReadResponse(reader, nil)
+	if err != nil {
+		return nil, fmt.Errorf("%s does not answer as a replica: %w", address, err)
+	}
+	defer func() { _ = response.Body.Close() }()
+	switch response.StatusCode {
+	case http.StatusSwitchingProtocols:
+		return reader, nil
+	case http.StatusUpgradeRequired:
+		reason, _ := io.ReadAll(io.LimitReader(response.Body, 256))
+		return nil, fmt.Errorf("%s refuses %s: %s", address, protocol, strings.TrimSpace(string(reason)))
+	}
+	return nil, fmt.Errorf("%s is not a replica: it answered %s", address, response.Status)
+}
+
+// Accept upgrades a request for Path. On failure it has answered the request.
+func Accept(w http.ResponseWriter, r *http.Request) (*Conn, error) {
+	if asked := r.Header.Get("Upgrade"); asked != protocol {
+		http.Error(w, "this replica speaks "+protocol, http.StatusUpgradeRequired)
+		return nil, fmt.Errorf("%s asked for protocol %q, not %s", r.RemoteAddr, asked, protocol)
+	}
+	// A front sends nothing until it has the answer, so nothing is buffered yet.
+	socket, _, err := http.NewResponseController(w).Hijack()
+	if err != nil {
+		return nil, err
+	}
+	const response = "HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: %s\r\n\r\n"
+	if _, err := fmt.Fprintf(socket, response, protocol); err != nil {
+		_ = socket.Close()
+		return nil, err
+	}
+	return newConn(socket, bufio.NewReaderSize(socket, 64<<10)), nil
+}
+
+func newConn(socket net.Conn, reader *bufio.Reader) *Conn {
+	c := &Conn{socket: socket, reader: reader, wake: make(chan struct{}, 1), stopped: make(chan struct{})}
+	go c.write()
+	return c
+}
+
+// Send queues e and never blocks. It does not promise delivery.
+func (c *Conn) Send(e Envelope) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.mu.closed || len(c.mu.queue) > queueBytesMax {
+		return
+	}
+	c.mu.queue = appendFrame(c.mu.queue, e)
+	select {
+	case c.wake <- struct{}{}:
+	default:
+	}
+}
+
+func (c *Conn) write() {
+	defer close(c.stopped)
+	var buffer []byte
+	for range c.wake {
+		c.mu.Lock()
+		buffer, c.mu.queue = c.mu.queue, buffer[:0]
+		c.mu.Unlock()
+		if len(buffer) == 0 {
+			continue
+		}
+		if _, err := c.socket.Write(buffer); err != nil {
+			_ = c.socket.Close() // Receive reports it.
+			return
+		}
+		if cap(buffer) > bufferBytesMax {
+			buffer = nil
+		}
+	}
+}
+
+// Receive returns the next envelope. After an error the Conn must be closed.
+func (c *Conn) Receive() (Envelope, error) {
+	if now := time.Now(); now.Sub(c.extended) > time.Second {
+		c.extended = now
+		if err := c.socket.SetReadDeadline(now.Add(idleMax)); err != nil {
+			return Envelope{}, err
+		}
+	}
+	return readFrame(c.reader)
+}
+
+// Close ends the connection and drops what is queued. It may be called twice.
+func (c *Conn) Close() {
+	c.mu.Lock()
+	if !c.mu.closed {
+		c.mu.closed = true
+		close(c.wake)
+	}
+	c.mu.Unlock()
+	_ = c.socket.Close()
+	<-c.stopped
+}

@@ -1,0 +1,138 @@
+package quorum
+
+import (
+	"github.com/quorate-ledger/quorate/internal/record"
+	"github.com/quorate-ledger/quorate/internal/wire"
+)
+
+// chunkRecordsMax bounds a checkpoint chunk; the source also bounds its bytes.
+const chunkRecordsMax = 8192
+
+// relay is the one request under way on behalf of a replica that lags. The
+// primary passes batches and checkpoint chunks from another replica through to
+// it, so replicas never need to reach each other.
+type relay struct {
+	// id is that of the request, or 0 if there is none.
+	id     uint64
+	source *peer
+	// from is where the requested chunk starts.
+	from string
+	// waitTicks counts down to when the next request may go, answered or not.
+	waitTicks int
+	// expired is a snapshot that its source no longer has.
+	expired uint64
+	// attempts rotates the choice of source after a failure.
+	attempts int
+}
+
+func (r *relay) tick() {
+	if r.waitTicks == 0 {
+		return
+	}
+	if r.waitTicks--; r.waitTicks == 0 && r.id != 0 {
+		r.id = 0
+		r.attempts++
+	}
+}
+
+// pause ends the request, and holds back the next one.
+func (r *relay) pause(ticks int) { r.id, r.waitTicks = 0, ticks }
+
+// catchUp serves a replica that needs more than the primary has in memory: the
+// batches it missed if a journal still has them, or else a checkpoint.
+func (f *Front) catchUp(p *peer) {
+	if p.relay.waitTicks > 0 {
+		return
+	}
+	var journals, checkpoints []*peer
+	for _, source := range f.peers {
+		if source == p || !f.live(source) || source.matched <= p.sent || source.status.NeedsCheckpoint {
+			continue
+		}
+		checkpoints = append(checkpoints, source)
+		if source.status.First <= p.sent+1 && !p.status.NeedsCheckpoint {
+			journals = append(journals, source)
+		}
+	}
+	switch {
+	case len(journals) > 0:
+		id := f.startRelay(p, journals[p.relay.attempts%len(journals)])
+		f.Send(p.relay.source.name, &wire.Fetch{ID: id, Epoch: f.primary.epoch, After: p.sent})
+	case len(checkpoints) > 0 && len(p.flights) == 0:
+		f.requestChunk(p, checkpoints)
+	}
+}
+
+func (f *Front) startRelay(p, source *peer) uint64 {
+	p.relay.id, p.relay.source, p.relay.waitTicks = f.NextID(), source, retryTicks
+	return p.relay.id
+}
+
+// requestChunk goes on where the replica says it stopped, so a transfer
+// survives a lost connection, a restart of the receiver and a takeover.
+func (f *Front) requestChunk(p *peer, sources []*peer) {
+	source := sources[p.relay.attempts%len(sources)]
+	query := &wire.Query{Purpose: wire.ForCheckpoint, Epoch: f.primary.epoch, Range: record.Range{Limit: chunkRecordsMax}}
+	if in := p.status.Incoming; in != nil && in.Snapshot != p.relay.expired {
+		if earlier := f.peer(in.Source); earlier != nil && f.live(earlier) {
+			source, query.Snapshot, query.Range.From = earlier, in.Snapshot, in.Next
+		}
+	}
+	query.ID = f.startRelay(p, source)
+	p.relay.from = query.Range.From
+	f.Send(source.name, query)
+}
+
+func (f *Front) onRelayAnswer(source *peer, m *wire.Answer) {
+	for _, p := range f.peers {
+		if p.relay.id != m.ID || p.relay.source != source || p.status == nil {
+			continue
+		}
+		switch {
+		case m.Summary != nil:
+			f.sendChunk(p, m)
+		case len(m.Batches) > 0:
+			p.relay.pause(0)
+			if m.Batches[0].Position == p.sent+1 {
+				f.sendAppend(p, m.Batches)
+			}
+		default:
+			if in := p.status.Incoming; in != nil && in.Source == source.name {
+				p.relay.expired = in.Snapshot
+			}
+			p.relay.attempts++
+			p.relay.pause(heartbeatTicks)
+		}
+	}
+}
+
+func (f *Front) sendChunk(p *peer, m *wire.Answer) {
+	source := p.relay.source
+	if p.relay.from == "" {
+		f.notice("sending %s a checkpoint of %d records at position %d from %s",
+			p.name, m.Summary.Records, m.Summary.Applied.Position, source.name)
+	}
+	f.Send(p.name, &wire.Install{
+		ID: f.startRelay(p, source), Epoch: f.primary.epoch, Source: source.name, Snapshot: m.Snapshot,
+		Summary: *m.Summary, From: p.relay.from, Records: m.Records, More: m.More,
+	})
+	if !m.More {
+		f.Send(source.name, &wire.Release{Snapshot: m.Snapshot})
+	}
+}
+
+// onChunkStored lets the next chunk go at the next tick, which is the rate
+// limit that leaves room for writes.
+func (f *Front) onChunkStored(p *peer, id uint64) {
+	if id != 0 && id == p.relay.id {
+		p.relay.pause(1)
+	}
+}
+
+// heal lifts the mark from a damaged replica that has caught up.
+func (f *Front) heal(p *peer) {
+	if p.status.Damage != wire.Sound && p.matched >= p.healAt && p.healedRound < f.primary.round {
+		p.healedRound = f.primary.round
+		f.Send(p.name, &wire.Heal{Epoch: f.primary.epoch})
+	}
+}

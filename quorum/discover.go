@@ -1,0 +1,142 @@
+package quorum
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/quorate-ledger/quorate/internal/codec"
+	"github.com/quorate-ledger/quorate/internal/wire"
+)
+
+// discover finds the cluster and its membership from what the replicas say.
+// Fronts keep nothing on disk, so every start goes through here.
+func (f *Front) discover() {
+	if !f.settled && f.claim == nil {
+		f.chooseCluster()
+	}
+	// Live replicas come first: a membership that only an absent one has may
+	// never have committed.
+	for _, eligible := range []func(*peer) bool{f.live, f.ours} {
+		var newest *wire.Status
+		for _, p := range f.peers {
+			if eligible(p) && len(p.status.Membership.Members) > 0 && (newest == nil || p.status.Last.Compare(newest.Last) > 0) {
+				newest = p.status
+			}
+		}
+		if newest != nil {
+			f.setMembership(newest.Membership)
+			return
+		}
+	}
+}
+
+// setMembership also learns the members' addresses. A configured address wins
+// over the stored one, so that replicas can move, unless the name has since
+// been removed and given to another replica.
+func (f *Front) setMembership(m wire.Membership) {
+	if slices.Equal(m.Members, f.membership.Members) && slices.Equal(m.Former, f.membership.Former) {
+		return
+	}
+	f.membership = m
+	for _, member := range m.Members {
+		if _, ok := f.configured[member.Name]; !ok || slices.Contains(m.Former, member.Name) {
+			f.learned[member.Name] = member.Address
+		}
+	}
+	f.updatePeers()
+}
+
+func (f *Front) dropFormerMembers() {
+	if settled := f.primary != nil && f.primary.commit >= f.primary.changedAt; !settled && f.Primary() == "" {
+		return
+	}
+	before := len(f.learned)
+	maps.DeleteFunc(f.learned, func(name, _ string) bool {
+		_, isMember := f.membership.Find(name)
+		return !isMember
+	})
+	if len(f.learned) < before {
+		f.updatePeers()
+	}
+}
+
+// chooseCluster settles on the cluster of a majority of the configured
+// replicas. Short of that it tries one whose membership accounts for the whole
+// list, so that an old list still works and one stray data folder misleads
+// nobody.
+func (f *Front) chooseCluster() {
+	votes := make(map[uint64]int)
+	var plausible uint64
+	for _, p := range f.peers {
+		if _, ok := f.configured[p.name]; !ok || !p.answers() || p.cluster == 0 {
+			continue
+		}
+		if votes[p.cluster]++; votes[p.cluster] > len(f.configured)/2 {
+			f.setCluster(p.cluster)
+			f.settled = true
+			return
+		}
+		if f.explainsList(p.status.Membership) && (plausible == 0 || p.cluster == f.cluster) {
+			plausible = p.cluster
+		}
+	}
+	if plausible != 0 {
+		f.setCluster(plausible)
+	} else if len(votes) == 0 {
+		f.form()
+	}
+}
+
+func (f *Front) explainsList(m wire.Membership) bool {
+	for name, address := range f.configured {
+		if member, ok := m.Find(name); !slices.Contains(m.Former, name) && (!ok || member.Address != address) {
+			return false
+		}
+	}
+	return true
+}
+
+func (f *Front) setCluster(id uint64) {
+	if id != f.cluster {
+		f.cluster, f.epochSeen = id, 0
+		clear(f.learned)
+		f.setMembership(wire.Membership{})
+		f.pingAll()
+	}
+}
+
+// form starts a cluster if every configured replica is blank and answers. The
+// id is a hash of their identities, so two fronts that race, or one that dies
+// halfway, still form the same cluster.
+func (f *Front) form() {
+	var genesis wire.Membership
+	var identities []byte
+	for _, p := range f.peers {
+		if _, ok := f.configured[p.name]; !ok {
+			continue
+		}
+		if !p.working() || p.status.Damage != wire.Sound {
+			return
+		}
+		genesis = genesis.With(wire.Member{Name: p.name, Address: p.address, ID: p.status.ReplicaID, Voter: true})
+		identities = codec.AppendWord(identities, p.status.ReplicaID)
+	}
+	if id := xxhash.Sum64(identities) | 1; id != f.cluster {
+		f.setCluster(id)
+		f.setMembership(genesis)
+		f.notice("forming cluster %016x of %d replicas", id, len(genesis.Members))
+	}
+}
+
+// welcome gives the cluster's id to blank replicas that the membership lists.
+// A listed identity that is still blank has promised nothing, so it may vote.
+func (f *Front) welcome() {
+	for _, p := range f.peers {
+		if p.working() && p.cluster == 0 && f.isMember(p) && (p.welcomedAt == 0 || f.ticks >= p.welcomedAt+heartbeatTicks) {
+			p.welcomedAt = f.ticks + 1
+			f.Send(p.name, &wire.Join{Membership: f.membership})
+		}
+	}
+}

@@ -1,0 +1,187 @@
+package quorum
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/quorate-ledger/quorate/internal/wire"
+)
+
+// Membership changes one voter at a time, so that any quorum of the old
+// membership overlaps any quorum of the new. A change takes effect when it is
+// appended, and the next waits until it has committed.
+
+// changeTicksMax is how long a Change may wait before it is proposed.
+const changeTicksMax = 100
+
+// promoteLagMax is how many batches a new replica may be behind when it starts
+// to vote. Under load it is never quite level.
+const promoteLagMax = 8
+
+// The errors of a Change, besides refusals.
+var (
+	// ErrNotMember means that there is no replica of that name to remove.
+	ErrNotMember = errors.New("not a member")
+	// ErrInterrupted means that the epoch ended. The change may yet commit.
+	ErrInterrupted = errors.New("the primary changed")
+)
+
+// Change asks to add a replica, or to remove it if Address is empty.
+type Change struct {
+	Name    string
+	Address string
+	// Done is called once, with nil when the change has committed.
+	Done func(error)
+
+	position uint64 // 0 until proposed
+	ticks    int
+}
+
+// ChangeMembership starts c. The front must be serving.
+func (f *Front) ChangeMembership(c *Change) {
+	if err := f.checkChange(c); err != nil {
+		c.Done(err)
+		return
+	}
+	f.primary.change = c
+	f.updatePeers()
+	f.reviewMembership()
+}
+
+func (f *Front) checkChange(c *Change) error {
+	_, isMember := f.membership.Find(c.Name)
+	switch {
+	case f.primary.change != nil:
+		return fmt.Errorf("a change to %s is under way: try again when it is done", f.primary.change.Name)
+	case c.Address == "" && !isMember:
+		return ErrNotMember
+	case c.Address == "":
+		return nil
+	case isMember && f.peer(c.Name).address != c.Address:
+		return fmt.Errorf("%s is already a member, at %s: remove it first", c.Name, f.peer(c.Name).address)
+	case !isMember && len(f.membership.Members) >= wire.MembersMax:
+		return fmt.Errorf("a cluster has at most %d replicas: remove one first", wire.MembersMax)
+	}
+	return nil
+}
+
+// reviewMembership proposes the next change, asked for or automatic. None is
+// proposed before the epoch's opening batch has committed, or it could overlap
+// no quorum of a change that an earlier primary left uncommitted.
+func (f *Front) reviewMembership() {
+	e := f.primary
+	if e.commit < e.changedAt {
+		return
+	}
+	if e.change != nil {
+		f.proposeChange(e.change)
+		return
+	}
+	for _, member := range f.membership.Members {
+		if next, what := f.mend(member); what != "" && f.keepsQuorum(next) {
+			f.notice("replica %s %s", member.Name, what)
+			f.proposeMembership(next)
+			return
+		}
+	}
+}
+
+// mend returns the change that a member needs, if any. A wiped replica gets its
+// vote back in two steps, because swapping identities at once would be two changes.
+func (f *Front) mend(member wire.Member) (next wire.Membership, what string) {
+	p := f.peer(member.Name)
+	switch {
+	case !p.working() || f.foreign(p):
+	case p.status.ReplicaID != member.ID:
+		member.ID, member.Address, member.Voter = p.status.ReplicaID, p.address, false
+		return f.membership.With(member), "has a new data folder: it rejoins with no vote until it has caught up"
+	case !member.Voter && p.status.Damage == wire.Sound && p.matched >= f.primary.changedAt &&
+		p.matched+promoteLagMax >= f.primary.commit:
+		member.Voter = true
+		return f.membership.With(member), "has caught up and votes"
+	}
+	return wire.Membership{}, ""
+}
+
+// keepsQuorum reports whether next could commit, and survive a takeover, with
+// the replicas that are live now.
+func (f *Front) keepsQuorum(next wire.Membership) bool { return f.hasQuorum(next, f.sound) }
+
+func (f *Front) sound(p *peer) bool { return f.live(p) && p.status.Damage == wire.Sound }
+
+func (f *Front) proposeChange(c *Change) {
+	_, isMember := f.membership.Find(c.Name)
+	p := f.peer(c.Name)
+	var next wire.Membership
+	switch {
+	case c.Address == "":
+		next = f.membership.Without(c.Name)
+	case isMember:
+		f.endChange(nil)
+		return
+	case p.status == nil:
+		return // tickChange gives up if it never answers.
+	case !p.working() || f.foreign(p):
+		f.endChange(fmt.Errorf("%s cannot join: %s", c.Name, f.trouble(p)))
+		return
+	default:
+		next = f.membership.With(wire.Member{Name: c.Name, Address: c.Address, ID: p.status.ReplicaID})
+	}
+	if next.Voters() == 0 {
+		f.endChange(fmt.Errorf("%s is the only replica that votes: add another first", c.Name))
+	} else if !f.keepsQuorum(next) {
+		f.endChange(fmt.Errorf("the change would lose the quorum: %d of %d voting replicas would be up, %d needed",
+			f.countVoters(next, f.sound), next.Voters(), next.Quorum()))
+	} else {
+		f.proposeMembership(next)
+		c.position = f.primary.changedAt
+	}
+}
+
+func (f *Front) proposeMembership(next wire.Membership) {
+	e := f.primary
+	e.changedAt = e.log.add(wire.NewBatch(e.log.last, e.epoch, &next, nil))
+	f.setMembership(next)
+	for _, p := range f.peers {
+		if !f.isMember(p) {
+			p.progress = progress{}
+		}
+	}
+	for _, r := range e.reads {
+		f.startRead(r)
+	}
+}
+
+func (f *Front) finishChange() {
+	if c := f.primary.change; c != nil && c.position != 0 && c.position <= f.primary.commit {
+		if c.Address == "" {
+			f.notice("replica %s has been removed", c.Name)
+		} else {
+			f.notice("replica %s has been added, with no vote until it has caught up", c.Name)
+		}
+		f.endChange(nil)
+	}
+}
+
+func (f *Front) tickChange() {
+	c := f.primary.change
+	if c == nil || c.position != 0 {
+		return
+	}
+	if c.ticks++; c.ticks <= changeTicksMax {
+		return
+	}
+	if p := f.peer(c.Name); c.Address != "" && p.status == nil {
+		f.endChange(fmt.Errorf("%s cannot join: %s; start it with `quorate replica serve` first", c.Name, f.trouble(p)))
+	} else {
+		f.endChange(errors.New("an earlier change of membership has not committed yet: try again later"))
+	}
+}
+
+func (f *Front) endChange(err error) {
+	if c := f.primary.change; c != nil {
+		f.primary.change = nil
+		f.updatePeers()
+		c.Done(err)
+	}
+}

@@ -1,0 +1,192 @@
+package replica
+
+import (
+	"fmt"
+
+	"github.com/quorate-ledger/quorate/internal/wire"
+)
+
+// acceptor makes a replica's protocol decisions. It does no I/O: it marks what
+// must reach the disk, and the Node syncs that before any answer leaves.
+type acceptor struct {
+	state
+	stateDirty bool
+
+	// applied ends the records, and tail is the journal after it.
+	applied           wire.Point
+	appliedMembership wire.Membership
+	tail              []wire.Batch
+	// unsynced counts the batches at the end of tail that are not on disk.
+	unsynced int
+
+	// applied.Position <= commit <= matched <= last().Position.
+	//
+	// commit is how far the journal is known to be committed, and matched how far
+	// it is known to equal that of the promised epoch's primary.
+	commit  uint64
+	matched uint64
+	// round is the latest of the promised epoch.
+	round uint64
+	// current says that the primary's last commit mark was within matched.
+	current bool
+}
+
+// load takes up a journal, as found on disk or made from a checkpoint.
+func (a *acceptor) load(summary wire.Summary, tail []wire.Batch, commit uint64) {
+	a.applied, a.appliedMembership, a.tail, a.unsynced = summary.Applied, summary.Membership, tail, 0
+	a.commit, a.current = commit, false
+	a.rematch()
+}
+
+// rematch finds what is known to match without hearing from the primary: what
+// is committed, or everything if that primary wrote the last batch.
+func (a *acceptor) rematch() {
+	a.matched = a.commit
+	if last := a.last(); last.Epoch == a.promised {
+		a.matched = last.Position
+	}
+}
+
+func (a *acceptor) last() wire.Point {
+	if len(a.tail) == 0 {
+		return a.applied
+	}
+	return a.tail[len(a.tail)-1].Point
+}
+
+// checksum returns that of the batch at position, if it is applied or later.
+func (a *acceptor) checksum(position uint64) (uint64, bool) {
+	switch {
+	case position < a.applied.Position || position > a.last().Position:
+		return 0, false
+	case position == a.applied.Position:
+		return a.applied.Checksum, true
+	}
+	return a.tail[position-a.applied.Position-1].Checksum, true
+}
+
+// membership returns the latest in the journal, committed or not.
+func (a *acceptor) membership() wire.Membership {
+	for i := len(a.tail) - 1; i >= 0; i-- {
+		if m := a.tail[i].Membership; m != nil {
+			return *m
+		}
+	}
+	if len(a.appliedMembership.Members) > 0 || a.needsCheckpoint {
+		return a.appliedMembership
+	}
+	return a.joined
+}
+
+// join makes a blank replica part of a cluster that lists it.
+func (a *acceptor) join(cluster uint64, m wire.Membership) {
+	if member, ok := m.Find(a.name); ok && member.ID == a.id && a.cluster == 0 {
+		a.cluster, a.joined, a.stateDirty = cluster, m, true
+	}
+}
+
+// claim grants only a strictly higher epoch, so no epoch has two primaries.
+func (a *acceptor) claim(epoch uint64) *wire.Grant {
+	if epoch <= a.promised {
+		return nil
+	}
+	a.follow(epoch)
+	return &wire.Grant{Epoch: epoch, Last: a.last(), Membership: a.membership(), Damage: a.damage}
+}
+
+// follow reports whether a message of the epoch is to be obeyed.
+func (a *acceptor) follow(epoch uint64) bool {
+	if epoch > a.promised {
+		a.promised, a.round, a.stateDirty = epoch, 0, true
+		a.rematch()
+	}
+	return epoch == a.promised
+}
+
+// append takes the batches that fit, from the promised epoch's primary.
+func (a *acceptor) append(m *wire.Append) error {
+	a.round = max(a.round, m.Round)
+	if a.needsCheckpoint {
+		return nil
+	}
+	for i := range m.Batches {
+		if err := a.accept(&m.Batches[i]); err != nil {
+			return err
+		}
+	}
+	a.current = m.Commit <= a.matched
+	a.learnCommit(m.Commit)
+	return nil
+}
+
+// accept appends b directly after its predecessor. The tail is cut only where
+// it holds another batch, so a late duplicate changes nothing.
+func (a *acceptor) accept(b *wire.Batch) error {
+	if own, ok := a.checksum(b.Position); ok && own == b.Checksum {
+		a.matched = max(a.matched, b.Position)
+		return nil
+	}
+	if b.Position < a.applied.Position {
+		return nil
+	}
+	predecessor, ok := a.checksum(b.Position - 1)
+	follows := ok && predecessor == b.Predecessor
+	if b.Position <= a.matched || (b.Position == a.matched+1 && !follows) {
+		return fmt.Errorf("the primary's batch %d contradicts this journal, which is final up to %d", b.Position, a.matched)
+	}
+	if follows {
+		keep := int(b.Position - a.applied.Position - 1)
+		a.unsynced = max(0, a.unsynced-(len(a.tail)-keep)) + 1
+		a.tail, a.matched = append(a.tail[:keep], *b), b.Position
+	}
+	return nil
+}
+
+// learnCommit stops at matched: beyond it the journal may hold another epoch's
+// batches, which were never committed.
+func (a *acceptor) learnCommit(commit uint64) { a.commit = max(a.commit, min(commit, a.matched)) }
+
+// nextCommitted removes the first batch that is committed and not yet applied.
+func (a *acceptor) nextCommitted() (b wire.Batch, ok bool) {
+	if a.applied.Position == a.commit {
+		return wire.Batch{}, false
+	}
+	b, a.tail[0] = a.tail[0], wire.Batch{}
+	a.applied, a.tail = b.Point, a.tail[1:]
+	if b.Membership != nil {
+		a.appliedMembership = *b.Membership
+	}
+	return b, true
+}
+
+// covers reports whether the journal already has the committed point p, so that
+// a checkpoint at p would add nothing, and could only discard what was acknowledged.
+func (a *acceptor) covers(p wire.Point) bool {
+	own, ok := a.checksum(p.Position)
+	if a.needsCheckpoint || (p.Position > a.applied.Position && (!ok || own != p.Checksum)) {
+		return false
+	}
+	a.matched = max(a.matched, p.Position)
+	return true
+}
+
+func (a *acceptor) setFailed(failed bool) {
+	if a.failed != failed {
+		a.failed, a.current, a.stateDirty = failed, false, true
+	}
+}
+
+func (a *acceptor) markDamaged(damage wire.Damage) {
+	if damage > a.damage {
+		a.damage, a.stateDirty = damage, true
+	}
+}
+
+// heal reports whether it lifted a mark.
+func (a *acceptor) heal() bool {
+	if a.damage == wire.Sound || a.needsCheckpoint {
+		return false
+	}
+	a.damage, a.stateDirty = wire.Sound, true
+	return true
+}

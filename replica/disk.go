@@ -1,0 +1,263 @@
+package replica
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"go.uber.org/zap"
+
+	"github.com/quorate-ledger/quorate/internal/durable"
+	"github.com/quorate-ledger/quorate/internal/journal"
+	"github.com/quorate-ledger/quorate/internal/store"
+	"github.com/quorate-ledger/quorate/internal/wire"
+)
+
+// A data folder holds:
+//
+//	LOCK
+//	STATE
+//	generation-N/journal/
+//	generation-N/records/
+const generationPrefix = "generation-"
+
+// retryTicks is how often a replica that a disk error stopped tries again.
+const retryTicks = 50
+
+// Open returns the replica in cfg.Dir, which the caller has locked, and makes a
+// blank one if there is none. cfg.Listen and cfg.Ready are not used.
+func Open(cfg Config, machine Machine) (*Node, error) {
+	n := &Node{cfg: cfg.withDefaults(), machine: machine}
+	n.log = n.cfg.Logger
+	n.snapshots = snapshots{open: make(map[uint64]*lease), lastID: machine.Random() >> 1}
+	if err := n.loadState(); err != nil {
+		return nil, fmt.Errorf("data folder %s: %w", cfg.Dir, err)
+	}
+	err := n.openDisk()
+	if err != nil && !errors.Is(err, store.ErrDamaged) && !mayPass(err) {
+		n.closeDisk()
+		return nil, fmt.Errorf("data folder %s: %w", cfg.Dir, err)
+	}
+	n.check(err)
+	n.output = Output{}
+	return n, nil
+}
+
+// mayPass reports whether err is of a kind to wait out, not to exit on.
+func mayPass(err error) bool {
+	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) ||
+		errors.Is(err, syscall.EFBIG) || errors.Is(err, syscall.EIO)
+}
+
+func (n *Node) loadState() error {
+	file, err := durable.ReadFile(n.machine.FS, n.machine.FS.PathJoin(n.cfg.Dir, stateFile))
+	if err == nil {
+		n.state, err = decodeState(file)
+	}
+	switch {
+	case errors.Is(err, fs.ErrNotExist) || errors.Is(err, errStateUnreadable):
+		return n.createState()
+	case err == nil && n.name != n.cfg.Name:
+		return fmt.Errorf("it belongs to replica %s, not %s: check --name and --data", n.name, n.cfg.Name)
+	}
+	// Writing it again mends a damaged copy, and syncs one that a crash left unsynced.
+	n.stateDirty = true
+	return err
+}
+
+// createState gives the folder a new identity. Data found without a state file
+// has lost its promises: it is kept until a checkpoint replaces it, and never
+// passes for a blank replica from which to form a new cluster.
+func (n *Node) createState() error {
+	generations, err := listGenerations(n.machine.FS, n.cfg.Dir)
+	n.state, n.stateDirty = state{name: n.cfg.Name, id: n.machine.Random() | 1}, true
+	if len(generations) > 0 {
+		n.log.Error("the state file is lost: the replica must rejoin as a new member")
+		n.generation, n.damage, n.needsCheckpoint = slices.Min(generations), wire.Corrupt, true
+	}
+	return err
+}
+
+func (n *Node) saveState() error {
+	if !n.stateDirty {
+		return nil
+	}
+	if err := durable.WriteFile(n.machine.FS, n.machine.FS.PathJoin(n.cfg.Dir, stateFile), n.encode()); err != nil {
+		return fmt.Errorf("saving the replica's state: %w", err)
+	}
+	n.stateDirty = false
+	return nil
+}
+
+func (n *Node) generationDir(generation uint64) string {
+	return n.machine.FS.PathJoin(n.cfg.Dir, generationPrefix+strconv.FormatUint(generation, 10))
+}
+
+func (n *Node) recordsDir(generation uint64) string {
+	return n.machine.FS.PathJoin(n.generationDir(generation), "records")
+}
+
+func (n *Node) journalConfig(generation uint64) journal.Config {
+	return journal.Config{
+		FS:           n.machine.FS,
+		Dir:          n.machine.FS.PathJoin(n.generationDir(generation), "journal"),
+		SegmentBytes: min(n.cfg.CheckpointBytes/4, 8<<20),
+	}
+}
+
+func listGenerations(fsys vfs.FS, dir string) ([]uint64, error) {
+	names, err := fsys.List(dir)
+	var generations []uint64
+	for _, name := range names {
+		digits, ok := strings.CutPrefix(name, generationPrefix)
+		if generation, err := strconv.ParseUint(digits, 10, 64); ok && err == nil {
+			generations = append(generations, generation)
+		}
+	}
+	slices.Sort(generations)
+	return generations, err
+}
+
+func (n *Node) removeOldGenerations() error {
+	generations, err := listGenerations(n.machine.FS, n.cfg.Dir)
+	for _, generation := range generations {
+		if generation < n.generation && err == nil {
+			err = n.machine.FS.RemoveAll(n.generationDir(generation))
+		}
+	}
+	return err
+}
+
+func (n *Node) createEngine(generation uint64) (store.Engine, error) {
+	if err := durable.MakeDir(n.machine.FS, n.recordsDir(generation)); err != nil {
+		return nil, err
+	}
+	return n.machine.Engines(n.recordsDir(generation), true)
+}
+
+func (n *Node) openDisk() error {
+	if err := n.saveState(); err != nil {
+		return err
+	}
+	if n.generation == 0 {
+		// A blank replica starts from an empty checkpoint.
+		return n.addChunk(&wire.Install{})
+	}
+	if !n.needsCheckpoint {
+		if err := n.openGeneration(); err != nil {
+			return err
+		}
+		if err := n.removeOldGenerations(); err != nil {
+			return err
+		}
+	}
+	return n.resumeIncoming()
+}
+
+func (n *Node) openGeneration() error {
+	engine, err := n.machine.Engines(n.recordsDir(n.generation), false)
+	if err != nil {
+		return err
+	}
+	if n.records, err = store.Open(engine); err != nil {
+		return err
+	}
+	summary := n.records.Summary()
+	found, err := journal.Scan(n.journalConfig(n.generation), summary.Applied, n.segment)
+	if err != nil {
+		return err
+	}
+	if found.Damage != wire.Sound {
+		n.log.Warn("cutting the journal; the replica is marked damaged until it has caught up", zap.Error(found.Problem))
+	} else if found.Problem != nil {
+		n.log.Warn("dropping old journal segments, which the records cover", zap.Error(found.Problem))
+	}
+	n.markDamaged(found.Damage)
+	if err := n.saveState(); err != nil {
+		return err
+	}
+	if n.journal, err = found.Open(); err != nil {
+		return err
+	}
+	n.noteSegment()
+	n.load(summary, found.Tail, found.Commit)
+	n.startUpkeep()
+	if err := n.saveState(); err != nil {
+		return err
+	}
+	return n.apply()
+}
+
+func (n *Node) closeDisk() {
+	n.stopScrub()
+	n.releaseIf(func(*lease) bool { return true })
+	n.closeIncoming()
+	if n.journal != nil {
+		n.journal.Close()
+	}
+	if n.records != nil {
+		if err := n.records.Close(); err != nil {
+			n.log.Debug("closing the records", zap.Error(err))
+		}
+	}
+	n.journal, n.records, n.digests = nil, nil, nil
+	n.load(wire.Summary{}, nil, 0)
+}
+
+// check stops the replica if err is set, and reports whether it goes on.
+// Nothing that was waiting is answered. Damaged records are given up for a
+// checkpoint; after any other error the disk is tried again later.
+func (n *Node) check(err error) bool {
+	if err == nil {
+		return true
+	}
+	n.closeDisk()
+	damaged := errors.Is(err, store.ErrDamaged) && !n.needsCheckpoint
+	if damaged || n.fault == nil {
+		n.hangUp()
+	}
+	if damaged {
+		n.log.Error("the records are set aside, to be rebuilt from the other replicas", zap.Error(err))
+		n.markDamaged(wire.Corrupt)
+		n.needsCheckpoint, n.stateDirty, n.fault = true, true, nil
+		n.check(n.openDisk())
+		return false
+	}
+	if n.fault == nil || n.fault.Error() != err.Error() {
+		n.log.Error("the replica has stopped acknowledging; it resumes by itself once the disk works", zap.Error(err))
+	}
+	n.fault, n.faultTicks = err, retryTicks
+	return false
+}
+
+func (n *Node) hangUp() {
+	n.sessions, n.requests, n.output = sessions{}, nil, Output{HangUp: true}
+}
+
+func (n *Node) reopen() {
+	if n.check(n.openDisk()) {
+		n.log.Info("the disk works again")
+		n.fault = nil
+		n.hangUp()
+	}
+}
+
+// Close stops the replica. A last checkpoint makes the next start quick.
+func (n *Node) Close() error {
+	defer n.closeDisk()
+	if n.records == nil {
+		return nil
+	}
+	if err := n.sync(); err != nil {
+		return err
+	}
+	if err := n.seal(); err != nil {
+		return err
+	}
+	return n.records.Sync()
+}

@@ -1,0 +1,162 @@
+package replica
+
+import (
+	"errors"
+	"maps"
+
+	"github.com/quorate-ledger/quorate/internal/journal"
+	"github.com/quorate-ledger/quorate/internal/record"
+	"github.com/quorate-ledger/quorate/internal/store"
+	"github.com/quorate-ledger/quorate/internal/wire"
+)
+
+const (
+	// pageBytesMax bounds a page of records or of batches.
+	pageBytesMax = 1 << 20
+	snapshotsMax = 4096
+	// snapshotTicksMax is how long an unused snapshot is kept.
+	snapshotTicksMax = 3000
+)
+
+// snapshots are the open snapshots, by id.
+type snapshots struct {
+	open   map[uint64]*lease
+	lastID uint64
+}
+
+type lease struct {
+	*store.Snapshot
+	// owner is nil for a checkpoint, which another front may finish.
+	owner     *session
+	idleTicks int
+}
+
+func (s *snapshots) release(id uint64) {
+	if l := s.open[id]; l != nil {
+		l.Close()
+		delete(s.open, id)
+	}
+}
+
+func (s *snapshots) releaseIf(done func(*lease) bool) {
+	maps.DeleteFunc(s.open, func(_ uint64, l *lease) bool {
+		if !done(l) {
+			return false
+		}
+		l.Close()
+		return true
+	})
+}
+
+func (s *snapshots) releaseViews(owner *session) {
+	s.releaseIf(func(l *lease) bool { return l.owner == owner })
+}
+
+func (s *snapshots) tickSnapshots() {
+	s.releaseIf(func(l *lease) bool {
+		l.idleTicks++
+		return l.idleTicks > snapshotTicksMax
+	})
+}
+
+func (n *Node) refuse(to *session, id uint64, reason string) error {
+	n.send(to, &wire.Answer{ID: id, Refusal: reason})
+	return nil
+}
+
+// answerRead is this replica's vote in a quorum read. A damaged replica has
+// none, since it may be the one that the read counts on to overlap the write.
+func (n *Node) answerRead(to *session, m *wire.Read) error {
+	if m.Epoch != n.promised || n.damage != wire.Sound {
+		return n.refuse(to, m.ID, "the replica is damaged or in a later epoch")
+	}
+	records, err := getAll(n.records.Get, m.Keys)
+	if err == nil {
+		n.send(to, &wire.Answer{ID: m.ID, Records: records})
+	}
+	return err
+}
+
+func getAll(get func(string) (record.Record, error), keys []string) ([]record.Record, error) {
+	records := make([]record.Record, len(keys))
+	for i, key := range keys {
+		r, err := get(key)
+		if err != nil {
+			return nil, err
+		}
+		// The front knows which keys it asked for.
+		records[i] = record.Record{Tag: r.Tag, Value: r.Value}
+	}
+	return records, nil
+}
+
+func (n *Node) answerFetch(to *session, m *wire.Fetch) error {
+	if m.Epoch != n.promised || n.journal == nil {
+		return n.refuse(to, m.ID, "the replica is damaged or in a later epoch")
+	}
+	n.pin(m.After)
+	batches, err := n.journal.Read(m.After, n.matched, pageBytesMax)
+	if errors.Is(err, journal.ErrDamaged) {
+		err = n.repairJournal(err)
+	}
+	if err == nil {
+		n.send(to, &wire.Answer{ID: m.ID, Batches: batches})
+	}
+	return err
+}
+
+func (n *Node) answerQuery(to *session, m *wire.Query) (err error) {
+	switch {
+	case n.records == nil:
+		return n.refuse(to, m.ID, "the replica has no usable records")
+	case m.Purpose == wire.ForInspection:
+		answer := &wire.Answer{ID: m.ID}
+		if answer.Records, err = getAll(n.records.Get, m.Keys); err == nil {
+			n.send(to, answer)
+		}
+		return err
+	case n.failed:
+		return n.refuse(to, m.ID, "the replica is failed")
+	case m.Purpose == wire.ForCheckpoint && m.Epoch != n.promised:
+		return n.refuse(to, m.ID, "the replica is in another epoch")
+	case m.Snapshot != 0 && n.open[m.Snapshot] == nil:
+		return n.refuse(to, m.ID, "the snapshot has expired")
+	case m.Snapshot != 0:
+		return n.answerFrom(to, m, m.Snapshot)
+	case n.applied.Position < m.AppliedMin:
+		return n.refuse(to, m.ID, "the replica is behind")
+	case len(n.open) >= snapshotsMax:
+		return n.refuse(to, m.ID, "the replica has too many snapshots open")
+	}
+	l := new(lease)
+	if l.Snapshot, err = n.records.Snapshot(); err != nil {
+		return err
+	}
+	if m.Purpose == wire.ForView {
+		l.owner = to
+	}
+	n.lastID++
+	n.open[n.lastID] = l
+	return n.answerFrom(to, m, n.lastID)
+}
+
+func (n *Node) answerFrom(to *session, m *wire.Query, snapshot uint64) (err error) {
+	l := n.open[snapshot]
+	l.idleTicks = 0
+	answer := &wire.Answer{ID: m.ID, Snapshot: snapshot}
+	if m.Purpose == wire.ForCheckpoint {
+		answer.Summary = &l.Summary
+		n.pin(l.Summary.Applied.Position)
+	}
+	if m.Range.Limit > 0 {
+		answer.Records, answer.More, err = l.Page(m.Range, n.pageBytes())
+	} else {
+		answer.Records, err = getAll(l.Get, m.Keys)
+	}
+	if err == nil {
+		n.send(to, answer)
+	}
+	return err
+}
+
+func (n *Node) pageBytes() int { return int(min(pageBytesMax, n.cfg.CheckpointBytes)) }

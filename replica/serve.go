@@ -1,0 +1,141 @@
+package replica
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net"
+	"net/http"
+	"syscall"
+	"time"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"go.uber.org/zap"
+
+	"github.com/quorate-ledger/quorate/internal/durable"
+	"github.com/quorate-ledger/quorate/internal/store"
+	"github.com/quorate-ledger/quorate/internal/wire"
+)
+
+// Config describes one replica. Zero values select the defaults.
+type Config struct {
+	// Name is how fronts list the replica. A data folder keeps its first name.
+	Name string
+	// Dir is the data folder. It is created if need be.
+	Dir string
+	// Listen is the HOST:PORT for fronts and for GET /livez.
+	Listen string
+	Logger *zap.Logger
+	// Ready is called with the bound address once the replica answers.
+	Ready func(address string)
+
+	// CheckpointBytes is how much is applied between checkpoints, and so about
+	// what a restart replays. The default is 32 MiB.
+	CheckpointBytes int64
+	// JournalBytes is how much journal is kept for other replicas to catch up
+	// from. One that missed more needs a checkpoint. The default is 128 MiB.
+	JournalBytes int64
+	// ScrubInterval is the pause between checks of all files. The default is 10 minutes.
+	ScrubInterval time.Duration
+}
+
+func (c Config) withDefaults() Config {
+	c.CheckpointBytes = cmp.Or(c.CheckpointBytes, 32<<20)
+	c.JournalBytes = cmp.Or(c.JournalBytes, 128<<20)
+	c.ScrubInterval = cmp.Or(c.ScrubInterval, 10*time.Minute)
+	c.Logger = cmp.Or(c.Logger, zap.NewNop())
+	return c
+}
+
+func (c Config) check() error {
+	if err := wire.CheckName(c.Name); err != nil {
+		return fmt.Errorf("replica %w", err)
+	}
+	switch {
+	case c.Dir == "":
+		return errors.New("a replica needs a data folder: set --data")
+	case c.CheckpointBytes < 0 || c.JournalBytes < 0 || c.ScrubInterval < 0:
+		return errors.New("the checkpoint size, the journal size and the scrub interval cannot be negative")
+	}
+	return nil
+}
+
+// Serve runs a replica until ctx ends, and then stops it cleanly. It fails if
+// the address is taken, or the folder is in use or belongs to another replica.
+func Serve(ctx context.Context, cfg Config) error {
+	if err := cfg.check(); err != nil {
+		return err
+	}
+	cfg = cfg.withDefaults()
+	// Listening comes first, so that a taken port leaves no folder behind.
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", cfg.Listen)
+	if errors.Is(err, syscall.EADDRINUSE) {
+		return fmt.Errorf("cannot listen on %s: address already in use; stop what has the port, or choose another with --listen", cfg.Listen)
+	} else if err != nil {
+		return fmt.Errorf("cannot listen on %s: %w", cfg.Listen, err)
+	}
+	defer func() { _ = listener.Close() }()
+	node, lock, err := openLocked(cfg)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = lock.Close() }()
+
+	l := newLoop(node)
+	server := &http.Server{Handler: l.routes(), ReadHeaderTimeout: 5 * time.Second, IdleTimeout: time.Minute}
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	go func() { cancel(server.Serve(listener)) }()
+	address := listener.Addr().String()
+	cfg.Logger.Info("replica serving", zap.String("address", address), zap.String("data", cfg.Dir),
+		zap.Uint64("position", node.applied.Position))
+	if cfg.Ready != nil {
+		cfg.Ready(address)
+	}
+	l.run(ctx)
+	if cause := context.Cause(ctx); errors.As(cause, new(*net.OpError)) {
+		err = cause
+	}
+	return errors.Join(err, server.Close(), node.Close())
+}
+
+func openLocked(cfg Config) (*Node, io.Closer, error) {
+	fsys := vfs.Default
+	if err := durable.MakeDir(fsys, cfg.Dir); err != nil {
+		return nil, nil, fmt.Errorf("cannot create the data folder %s: %w", cfg.Dir, err)
+	}
+	lock, err := fsys.Lock(fsys.PathJoin(cfg.Dir, "LOCK"))
+	if errors.As(err, new(*fs.PathError)) {
+		return nil, nil, fmt.Errorf("cannot lock the data folder %s: %w", cfg.Dir, err)
+	} else if err != nil {
+		return nil, nil, fmt.Errorf("the data folder %s is in use by another process: stop it, or choose another folder with --data", cfg.Dir)
+	}
+	node, err := Open(cfg, Machine{FS: fsys, Engines: store.Pebble(fsys, cfg.Logger), Random: random, Background: background})
+	if err != nil {
+		return nil, nil, errors.Join(err, lock.Close())
+	}
+	return node, lock, nil
+}
+
+func random() uint64 {
+	var b [8]byte
+	_, _ = rand.Read(b[:]) // It never fails.
+	return binary.LittleEndian.Uint64(b[:])
+}
+
+// background runs job for at most a twentieth of the time.
+func background(ctx context.Context, job func(pace func())) {
+	resumed := time.Now()
+	go job(func() {
+		select {
+		case <-time.After(min(19*time.Since(resumed), time.Second)):
+		case <-ctx.Done():
+		}
+		resumed = time.Now()
+	})
+}

@@ -1,0 +1,129 @@
+package replica
+
+import (
+	"slices"
+
+	"github.com/quorate-ledger/quorate/internal/wire"
+)
+
+// leaseTicks is how long a silent front counts as alive. It is how long a
+// standby waits for a primary that hangs; one that dies closes its connection.
+const leaseTicks = 40
+
+// session is a connection from a front.
+type session struct {
+	id uint64
+	// front and cluster are from its last Ping.
+	front       wire.Front
+	cluster     uint64
+	silentTicks int
+	ackDue      bool
+}
+
+// sessions tracks which fronts are alive. It affects only who takes over and
+// when, never whether that is safe.
+type sessions struct {
+	connected []*session
+	// primary last spoke in the promised epoch.
+	primary *session
+	// pushed is the news that all fronts have been told.
+	pushed news
+}
+
+// news is the part of a Status that fronts hear of without asking.
+type news struct {
+	cluster, promised uint64
+	primary           wire.Front
+	fronts            int
+	failed, current   bool
+	damage            wire.Damage
+}
+
+func (s *sessions) session(id uint64) *session {
+	for _, known := range s.connected {
+		if known.id == id {
+			return known
+		}
+	}
+	s.connected = append(s.connected, &session{id: id})
+	return s.connected[len(s.connected)-1]
+}
+
+func (s *sessions) endSession(id uint64) *session {
+	i := slices.IndexFunc(s.connected, func(known *session) bool { return known.id == id })
+	if i < 0 {
+		return nil
+	}
+	ended := s.connected[i]
+	if s.connected = slices.Delete(s.connected, i, i+1); s.primary == ended {
+		s.primary = nil
+	}
+	return ended
+}
+
+func (s *sessions) onPing(from *session, cluster uint64, ping *wire.Ping, promised uint64) {
+	from.front, from.cluster = ping.Front, cluster
+	if s.primary == from && ping.Epoch != promised {
+		s.primary = nil
+	}
+}
+
+func (s *sessions) tickSessions() {
+	for _, known := range s.connected {
+		known.silentTicks++
+	}
+}
+
+func (s *session) alive(cluster uint64) bool {
+	return s != nil && s.front.URL != "" && s.cluster == cluster && s.silentTicks <= leaseTicks
+}
+
+func (n *Node) status(id uint64) *wire.Status {
+	s := &wire.Status{
+		ID: id, Name: n.name, ReplicaID: n.id, Promised: n.promised,
+		Last: n.last(), Membership: n.membership(), Applied: n.applied.Position, Behind: !n.current,
+		Failed: n.failed, Damage: n.damage, NeedsCheckpoint: n.needsCheckpoint,
+	}
+	for _, known := range n.connected {
+		if !known.alive(n.cluster) {
+			continue
+		}
+		front := known.front
+		if s.Fronts = append(s.Fronts, front); known == n.primary {
+			s.Primary = &front
+		}
+	}
+	if n.records != nil {
+		s.First, s.Digest = n.journal.First(), n.records.Summary().Digest
+	}
+	if n.incoming != nil {
+		progress := n.incoming.Progress
+		s.Incoming = &progress
+	}
+	if n.fault != nil {
+		s.Fault = n.fault.Error()
+	}
+	return s
+}
+
+// pushStatus tells every front of a change at once, which is what makes a
+// takeover quick.
+func (n *Node) pushStatus() {
+	now := news{cluster: n.cluster, promised: n.promised, failed: n.failed, current: n.current, damage: n.damage}
+	for _, known := range n.connected {
+		if known.alive(n.cluster) {
+			now.fronts++
+		}
+	}
+	if n.primary.alive(n.cluster) {
+		now.primary = n.primary.front
+	}
+	if now == n.pushed {
+		return
+	}
+	n.pushed = now
+	status := n.status(0)
+	for _, known := range n.connected {
+		n.send(known, status)
+	}
+}

@@ -1,0 +1,89 @@
+package replica
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+
+	"github.com/quorate-ledger/quorate/internal/wire"
+)
+
+// The state file is replaced atomically, and holds this twice, so that one
+// flipped bit does not cost a replica its identity:
+//
+//	+-------------+------------+-------+
+//	| version (4) | CRC32C (4) | state |
+//	+-------------+------------+-------+
+const (
+	stateFile    = "STATE"
+	stateVersion = 1
+)
+
+var errStateUnreadable = errors.New("the state file is unreadable")
+
+// state is what a replica must remember besides its journal and records.
+type state struct {
+	name string
+	// id is made with the data folder.
+	id uint64
+	// cluster is 0 until a front has made the replica a member.
+	cluster uint64
+	// joined is the membership that holds until a batch brings one.
+	joined wire.Membership
+	// promised never falls. Messages of lower epochs are refused.
+	promised uint64
+
+	failed bool
+	// damage is stored before anything is cut, and stays until a primary heals it.
+	damage wire.Damage
+	// needsCheckpoint says that the current generation must not be opened.
+	needsCheckpoint bool
+
+	// generation numbers the folder of the journal and records. A checkpoint is
+	// received in the next, and takes over when this field does.
+	generation uint64
+	// segment is the journal's newest, as of the last acknowledgement.
+	segment uint64
+}
+
+func (s *state) code(c *wire.Coder) {
+	c.Text(&s.name)
+	c.Word(&s.id)
+	c.Word(&s.cluster)
+	s.joined.Code(c)
+	c.Uint(&s.promised)
+	c.Bool(&s.failed)
+	s.damage.Code(c)
+	c.Bool(&s.needsCheckpoint)
+	c.Uint(&s.generation)
+	c.Uint(&s.segment)
+}
+
+func stateSum(one []byte) uint32 {
+	table := crc32.MakeTable(crc32.Castagnoli)
+	return crc32.Update(crc32.Checksum(one[:4], table), table, one[8:])
+}
+
+func (s *state) encode() []byte {
+	one := wire.Encode(make([]byte, 8), s.code)
+	binary.LittleEndian.PutUint32(one, stateVersion)
+	binary.LittleEndian.PutUint32(one[4:], stateSum(one))
+	return append(one, one...)
+}
+
+func decodeState(file []byte) (state, error) {
+	for _, one := range [][]byte{file[:len(file)/2], file[len(file)/2:]} {
+		if len(one) < 8 || binary.LittleEndian.Uint32(one[4:]) != stateSum(one) {
+			continue
+		}
+		if version := binary.LittleEndian.Uint32(one); version > stateVersion {
+			return state{}, fmt.Errorf("it has format %d, and this release reads up to %d", version, stateVersion)
+		}
+		var s state
+		if wire.Decode(one[8:], s.code) == nil {
+			return s, nil
+		}
+	}
+	return state{}, errStateUnreadable
+}
