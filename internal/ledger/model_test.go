@@ -1,0 +1,261 @@
+package ledger_test
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+)
+
+// model is the rules again, as plainly as they can be put: whole numbers, lists
+// that are searched from end to end, and a copy of everything to undo.
+type model struct {
+	sequence uint64
+	holders  map[string]bool // to frozen
+	accounts map[[2]string]modelAccount
+	holds    map[string]modelHold  // the open ones
+	offers   map[string]modelOffer // the open ones
+	// reversible has the legs of the transfers and captures not yet reversed.
+	reversible map[string][]modelLeg
+	outcomes   map[string]modelOutcome
+
+	written map[[2]string]bool // by the operation in hand
+}
+
+type (
+	modelAccount struct {
+		balance, held, overdraft int
+		tag                      uint64
+	}
+	modelLeg struct {
+		from, to, asset string
+		amount          int
+	}
+	modelHold struct {
+		legs     []modelLeg
+		deadline int // 0 for none
+	}
+	modelOffer struct {
+		id, seller, currency string
+		remaining, price     int
+		sequence             uint64
+	}
+	modelOutcome struct {
+		meaning  string
+		sequence uint64 // 0 for a rejection
+	}
+	// modelOp has a meaning, which is its line in a table, and the parts of that.
+	modelOp struct {
+		id, meaning, kind                     string
+		holder, other, asset, target, payment string
+		amount, price, seconds                int
+		legs                                  []modelLeg
+	}
+)
+
+const (
+	modelShares     = "ACME"
+	modelTreasury   = "treasury:ACME"
+	modelSharePrice = 2 // in EUR
+)
+
+func (m *model) clone() *model {
+	return &model{
+		sequence: m.sequence, holders: maps.Clone(m.holders), accounts: maps.Clone(m.accounts), holds: maps.Clone(m.holds),
+		offers: maps.Clone(m.offers), reversible: maps.Clone(m.reversible), outcomes: maps.Clone(m.outcomes),
+	}
+}
+
+// request returns each operation's sequence, or 0 if it is rejected.
+func (m *model) request(ops []modelOp, atomic bool, now int) []uint64 {
+	before := m.clone()
+	sequences := make([]uint64, len(ops))
+	for i, op := range ops {
+		sequences[i] = m.settle(op, func() bool { return m.apply(op, now) })
+	}
+	if atomic && slices.Contains(sequences, 0) {
+		*m = *before
+		for i, op := range ops {
+			sequences[i] = m.settle(op, func() bool { return false })
+		}
+	}
+	return sequences
+}
+
+func (m *model) settle(op modelOp, apply func() bool) uint64 {
+	if _, known := m.outcomes[op.id]; !known {
+		sequence := m.attempt(apply)
+		m.outcomes[op.id] = modelOutcome{op.meaning, sequence}
+	}
+	return when(m.outcomes[op.id].meaning == op.meaning, m.outcomes[op.id].sequence)
+}
+
+func (m *model) attempt(apply func() bool) uint64 {
+	before := m.clone()
+	m.written = map[[2]string]bool{}
+	m.sequence++
+	if !apply() {
+		*m = *before
+		return 0
+	}
+	for key := range m.written {
+		a := m.accounts[key]
+		a.tag++
+		m.accounts[key] = a
+	}
+	return m.sequence
+}
+
+func (m *model) expire(now int) {
+	for id, h := range m.holds {
+		if h.deadline != 0 && h.deadline <= now {
+			m.attempt(func() bool { return m.endHold(id) })
+		}
+	}
+}
+
+func (m *model) change(holder, asset string, balance, held int) {
+	key := [2]string{holder, asset}
+	a := m.accounts[key]
+	a.balance, a.held = a.balance+balance, a.held+held
+	m.accounts[key], m.written[key] = a, true
+}
+
+func (m *model) available(holder, asset string) int {
+	a := m.accounts[[2]string{holder, asset}]
+	return a.balance - a.held
+}
+
+func (m *model) withinLimit(holder, asset string) bool {
+	return holder == "external" || m.available(holder, asset) >= -m.accounts[[2]string{holder, asset}].overdraft
+}
+
+func (m *model) active(holder string) bool {
+	frozen, known := m.holders[holder]
+	return known && !frozen
+}
+
+func (m *model) move(l modelLeg) bool {
+	m.change(l.from, l.asset, -l.amount, 0)
+	m.change(l.to, l.asset, l.amount, 0)
+	return m.active(l.from) && m.active(l.to)
+}
+
+func (m *model) pay(l modelLeg) bool { return m.move(l) && m.withinLimit(l.from, l.asset) }
+
+func every(legs []modelLeg, ok func(modelLeg) bool) bool {
+	return !slices.ContainsFunc(legs, func(l modelLeg) bool { return !ok(l) })
+}
+
+func (m *model) endHold(id string) bool {
+	h, open := m.holds[id]
+	delete(m.holds, id)
+	for _, l := range h.legs {
+		m.change(l.from, l.asset, 0, -l.amount)
+	}
+	return open
+}
+
+func (m *model) apply(op modelOp, now int) bool {
+	_, registered := m.holders[op.holder]
+	switch op.kind {
+	case "register":
+		m.holders[op.holder] = false
+		return !registered && m.move(modelLeg{"external", op.holder, op.asset, op.amount})
+	case "update_holder":
+		m.holders[op.holder] = op.amount == 1
+		return registered
+	case "set_limit":
+		m.change(op.holder, op.asset, 0, 0)
+		a := m.accounts[[2]string{op.holder, op.asset}]
+		a.overdraft = op.amount
+		m.accounts[[2]string{op.holder, op.asset}] = a
+		return registered
+	case "set_balance":
+		rise := op.amount - m.accounts[[2]string{op.holder, op.asset}].balance
+		if m.change(op.holder, op.asset, rise, 0); rise != 0 {
+			m.change("external", op.asset, -rise, 0)
+		}
+		return m.active(op.holder) && (rise >= 0 || m.withinLimit(op.holder, op.asset))
+	case "transfer":
+		m.reversible[op.id] = op.legs
+		return every(op.legs, m.pay)
+	case "reverse":
+		legs := slices.Clone(m.reversible[op.target])
+		slices.Reverse(legs)
+		delete(m.reversible, op.target)
+		return len(legs) > 0 && every(legs, func(l modelLeg) bool { return m.pay(modelLeg{l.to, l.from, l.asset, l.amount}) })
+	case "hold":
+		m.holds[op.id] = modelHold{op.legs, when(op.seconds > 0, now+op.seconds)}
+		return every(op.legs, func(l modelLeg) bool {
+			m.change(l.from, l.asset, 0, l.amount)
+			return m.active(l.from) && m.active(l.to) && m.withinLimit(l.from, l.asset)
+		})
+	case "release":
+		return m.endHold(op.target)
+	case "capture":
+		legs := slices.Clone(m.holds[op.target].legs)
+		if op.amount > 0 {
+			if len(legs) != 1 || op.amount > legs[0].amount {
+				return false
+			}
+			legs[0].amount = op.amount
+		}
+		m.reversible[op.id] = legs
+		return m.endHold(op.target) && every(legs, m.move)
+	}
+	return m.applyMarket(op)
+}
+
+func (m *model) applyMarket(op modelOp) bool {
+	switch op.kind {
+	case "offer":
+		m.offers[op.id] = modelOffer{op.id, op.holder, op.payment, op.amount, op.price, m.sequence}
+		m.change(op.holder, modelShares, 0, op.amount)
+		return m.active(op.holder) && m.available(op.holder, modelShares) >= 0
+	case "cancel_offer":
+		o, open := m.offers[op.target]
+		delete(m.offers, op.target)
+		m.change(o.seller, modelShares, 0, -o.remaining)
+		return open
+	case "trade":
+		return m.active(op.holder) && m.trade(op)
+	}
+	seller, buyer := modelTreasury, op.holder
+	if op.kind == "sell" {
+		seller, buyer = buyer, seller
+	}
+	return m.move(modelLeg{seller, buyer, modelShares, op.amount}) && m.available(seller, modelShares) >= 0 &&
+		m.pay(modelLeg{buyer, seller, "EUR", modelSharePrice * op.amount})
+}
+
+func (m *model) trade(op modelOp) bool {
+	var offers []modelOffer
+	currencies := map[string]bool{}
+	for _, o := range m.offers {
+		affordable := op.payment == "" || o.price == 0 || (o.currency == op.payment && o.price <= op.price)
+		if affordable && o.seller != op.holder && m.active(o.seller) && (op.other == "" || o.seller == op.other) {
+			offers = append(offers, o)
+			if o.price > 0 {
+				currencies[o.currency] = true
+			}
+		}
+	}
+	slices.SortFunc(offers, func(a, b modelOffer) int { return cmp.Or(a.price-b.price, cmp.Compare(a.sequence, b.sequence)) })
+	wanted := op.amount
+	for _, o := range offers {
+		n := min(wanted, o.remaining)
+		if n == 0 {
+			break
+		}
+		if o.price > 0 && (len(currencies) > 1 || !m.pay(modelLeg{op.holder, o.seller, o.currency, n * o.price})) {
+			return false
+		}
+		m.change(o.seller, modelShares, -n, -n)
+		m.change(op.holder, modelShares, n, 0)
+		wanted, o.remaining = wanted-n, o.remaining-n
+		if m.offers[o.id] = o; o.remaining == 0 {
+			delete(m.offers, o.id)
+		}
+	}
+	return wanted == 0
+}
