@@ -20,12 +20,13 @@ const commandTimeout = 5 * time.Second
 
 // session is one run of a command that talks to a cluster.
 type session struct {
-	cmd    *cobra.Command
-	ctx    context.Context
-	args   []string
-	out    io.Writer
-	json   bool
-	client *client.Client
+	cmd     *cobra.Command
+	ctx     context.Context
+	args    []string
+	out     io.Writer
+	json    bool
+	timeout time.Duration
+	client  *client.Client
 }
 
 // clusterCommand gives cmd the flags that reach a cluster, and run as its body.
@@ -47,7 +48,7 @@ func patientCommand(cmd *cobra.Command, timeout time.Duration, run func(*session
 			return fmt.Errorf("--url: %w", err)
 		}
 		defer c.Close()
-		return run(&session{cmd: cmd, ctx: cmd.Context(), args: args, out: cmd.OutOrStdout(), json: *asJSON, client: c})
+		return run(&session{cmd: cmd, ctx: cmd.Context(), args: args, out: cmd.OutOrStdout(), json: *asJSON, timeout: timeout, client: c})
 	}
 	return cmd
 }
