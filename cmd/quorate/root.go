@@ -28,7 +28,7 @@ one command alone, from a variable such as QUORATE_STATUS_URL.`,
 	addGroup(root, "Run servers:",
 		newDevCommand(), newServerCommand(), newWatchdogCommand())
 	addGroup(root, "Look after a cluster:",
-		newStatusCommand(), newReplicaCommand(), newVerifyCommand(), newCheckCommand())
+		newStatusCommand(), newReplicaCommand(), newVerifyCommand(), newCheckCommand(), newBenchCommand())
 	addGroup(root, "Move money:",
 		newCreateAssetCommand(), newRegisterCommand(), newUpdateHolderCommand(), newSetBalanceCommand(),
 		newSetLimitCommand(), newTransferCommand(), newReverseCommand(), newHoldCommand(),
