@@ -132,8 +132,14 @@ func (r *Reader) Count(itemBytesMin int) int {
 	return int(n)
 }
 
-// Bytes reads what AppendBytes wrote. The result aliases the input.
-func (r *Reader) Bytes() []byte { return r.Take(r.Count(1)) }
+// Bytes reads what AppendBytes wrote. The result aliases the input, and is nil
+// if empty, so that an absent value arrives as it left.
+func (r *Reader) Bytes() []byte {
+	if n := r.Count(1); n > 0 {
+		return r.Take(n)
+	}
+	return nil
+}
 
 // Text reads what AppendString wrote.
 func (r *Reader) Text() string { return string(r.Bytes()) }
