@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -32,9 +31,7 @@ for a front. The folder stays tied to this name and to the cluster that it joins
 		if cfg.Logger, err = logs.logger(cmd); err != nil {
 			return err
 		}
-		cfg.Ready = func(address string) {
-			fmt.Fprintf(cmd.OutOrStdout(), "replica %s listens at %s\n", cfg.Name, address)
-		}
+		cfg.Ready = printChosenPort(cmd, cfg.Listen)
 		return replica.Serve(lifetime(), cfg)
 	}
 	return cmd

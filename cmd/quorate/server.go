@@ -26,7 +26,7 @@ A new cluster is formed once every listed replica answers and is empty.`,
 		Args: cobra.NoArgs,
 	}
 	cmd.Flags().StringVar(&cfg.Name, "name", "", "`NAME` of this front, unique in the cluster")
-	cmd.Flags().StringVar(&cfg.Listen, "listen", "127.0.0.1:7400", "`HOST:PORT` to serve on; port 0 picks a free one")
+	cmd.Flags().StringVar(&cfg.Listen, "listen", "127.0.0.1:7400", "`HOST:PORT` to serve on; port 0 picks a free one and prints it")
 	cmd.Flags().StringVar(&cfg.Advertise, "advertise", "", "`URL` at which other fronts reach this one (default from --listen)")
 	replicas := cmd.Flags().StringSlice("replicas", nil, "the replicas, as `NAME=HOST:PORT,...`")
 	requireFlags(cmd, "name", "replicas")
@@ -38,7 +38,7 @@ A new cluster is formed once every listed replica answers and is empty.`,
 		if cfg.Replicas, err = parseReplicas(*replicas); err != nil {
 			return err
 		}
-		cfg.Ready = func(url string) { fmt.Fprintf(cmd.OutOrStdout(), "front %s listens at %s\n", cfg.Name, url) }
+		cfg.Ready = printChosenPort(cmd, cfg.Listen)
 		return server.Run(lifetime(), cfg)
 	}
 	return cmd
@@ -62,6 +62,16 @@ func parseReplicas(list []string) (map[string]string, error) {
 		replicas[name], owners[address] = address, name
 	}
 	return replicas, nil
+}
+
+// printChosenPort tells a script that asked for port 0 where the server is, on
+// standard output. Otherwise the log is all that a server prints.
+func printChosenPort(cmd *cobra.Command, listen string) func(address string) {
+	return func(address string) {
+		if strings.HasSuffix(listen, ":0") {
+			fmt.Fprintln(cmd.OutOrStdout(), address)
+		}
+	}
 }
 
 // requireFlags panics on a name that cmd does not have, which is a typing slip.
