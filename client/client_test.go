@@ -116,7 +116,8 @@ func TestListsFetchPagesAsTheLoopReachesThem(t *testing.T) {
 	})
 	from := time.Date(2026, 3, 1, 15, 9, 13, 0, time.FixedZone("", 4*3600))
 	entries := connect(t, front.url).Statement(t.Context(), "ana", "EUR", Period{From: from})
-	for range entries {
+	for _, err := range entries {
+		must(t, err)
 		break
 	}
 	if seen := front.requests(); len(seen) != 1 || seen[0].URL.Query().Get("from") != "2026-03-01T11:09:13Z" {

@@ -93,7 +93,11 @@ func (s *sender) round(ctx context.Context, count int) ([]*record, error) {
 	var streamed, polled []*record
 	var futures []*client.Future
 	var polls errgroup.Group
-	defer polls.Wait() //nolint:errcheck // only an earlier error returns without it
+	ctx, cancel := context.WithCancel(ctx)
+	defer func() {
+		cancel()
+		_ = polls.Wait() // polls still run only after an earlier error
+	}()
 	for i := range count {
 		rec := &record{op: s.workload.next(), after: s.seen, before: math.MaxUint64}
 		if i%polledEvery == polledEvery-1 {
