@@ -22,6 +22,7 @@ type overlay struct {
 	src    Source
 	writes []record.Write // in the order of each key's first write
 	index  map[string]int // into writes
+	kinds  [256]bool      // that were ever written, which spares most reads the index
 	bytes  int            // of the keys and values in writes
 	chain  chain
 
@@ -40,8 +41,10 @@ type overlay struct {
 }
 
 func (o *overlay) get(key []byte) (rec record.Record, known bool) {
-	if i, ok := o.index[string(key)]; ok {
-		return o.writes[i].Record, true
+	if o.kinds[key[0]] {
+		if i, ok := o.index[string(key)]; ok {
+			return o.writes[i].Record, true
+		}
 	}
 	if rec, known = o.src.Get(key); !known {
 		o.missed = true
@@ -60,7 +63,7 @@ func (o *overlay) put(rec record.Record) {
 	if o.index == nil {
 		o.index = map[string]int{}
 	}
-	o.index[rec.Key] = len(o.writes)
+	o.index[rec.Key], o.kinds[rec.Key[0]] = len(o.writes), true
 	o.writes = append(o.writes, record.Write{Record: rec, Created: rec.Tag == 1})
 	o.bytes += len(rec.Key) + len(rec.Value)
 }

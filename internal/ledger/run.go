@@ -25,12 +25,14 @@ type Run struct {
 
 	buffer   []byte    // for encoding
 	balances []Balance // room for the outcomes' balances
+	room     [256]byte // spares a small batch the growth of its buffers
 }
 
 // NewRun starts a batch. Its commit time is now, or the last one if that is later.
 func NewRun(src Source, nowUnixNano int64) *Run {
 	r := &Run{overlay: overlay{src: src}}
 	r.draft.overlay = &r.overlay
+	r.buffer, r.draft.key = r.room[:0:192], r.room[192:192]
 	rec, known := src.Get([]byte(headKey))
 	if known {
 		r.head, r.overlay.err = decodeHead(rec)
@@ -81,7 +83,7 @@ func (r *Run) undo() {
 
 func (r *Run) applyAll(req *Request) Reply {
 	n := len(req.Operations)
-	r.overlay.grow(2*n + 4)
+	r.overlay.grow(3*n + 2) // a transfer writes a receipt and two balances
 	r.draft.beginRequest(n)
 	r.balances = make([]Balance, 0, 2*n)
 	outcomes := make([]Outcome, n)
@@ -188,7 +190,7 @@ func (r *Run) decide(op *Operation) *Error {
 }
 
 // Expire expires up to expiriesMax overdue holds. done is false if a record was
-// unknown or Err is set; the holds before that one have expired all the same.
+// unknown or Err is set; some holds may have expired all the same.
 func (r *Run) Expire() (done bool) {
 	o := &r.overlay
 	if !r.ready || o.err != nil {
