@@ -1,0 +1,206 @@
+package sim
+
+import (
+	"time"
+
+	"github.com/quorate-ledger/quorate/internal/wire"
+)
+
+// fault is one kind of trouble. It strikes the front, the replica, or the route
+// between them, and arranges its own end.
+type fault struct {
+	name   string
+	strike func(w *world, f *frontHost, r *replicaHost)
+}
+
+func (f *fault) String() string { return f.name }
+
+var faults []*fault
+
+// The table cannot be the variable's initial value: faults start processes,
+// which lead back to it.
+func init() {
+	faults = []*fault{
+		{"cut-route", func(w *world, f *frontHost, r *replicaHost) { w.partition(only(f), only(r)) }},
+		{"isolate-front", func(w *world, f *frontHost, _ *replicaHost) { w.partition(only(f), w.replicas) }},
+		{"isolate-replica", func(w *world, _ *frontHost, r *replicaHost) { w.partition(w.fronts, only(r)) }},
+		{"split", (*world).split},
+		{"reset", (*world).reset},
+		{"crash-front", func(w *world, f *frontHost, _ *replicaHost) { w.crashFront(f) }},
+		{"pause-front", func(w *world, f *frontHost, _ *replicaHost) { w.pause(f.process) }},
+		{"resign", (*world).resign},
+		{"clock", (*world).jumpClock},
+		{"crash-replica", func(w *world, _ *frontHost, r *replicaHost) { w.interrupt(r, r.crash) }},
+		{"pause-replica", func(w *world, _ *frontHost, r *replicaHost) { w.pause(r.process) }},
+		{"stop-replica", (*world).stopReplica},
+		{"power-cut", func(w *world, _ *frontHost, r *replicaHost) { w.interrupt(r, r.cutPower) }},
+		{"blackout", (*world).blackout},
+		{"fsync", (*world).failSyncs},
+		{"disk-full", (*world).fillDisk},
+		{"flip", (*world).flipBit},
+		{"lose-tail", (*world).loseTail},
+		{"wipe", (*world).wipe},
+		{"wrong-record", (*world).falsify},
+		{"fail", (*world).failReplica},
+		{"membership", (*world).changeMembership},
+	}
+}
+
+func only[T any](one T) []T { return []T{one} }
+
+// storm runs the planned faults, most of them at a front that serves.
+func (w *world) storm() {
+	for w.now < w.stormTime {
+		w.pass(w.upTo(w.faultGap))
+		w.strike(w.someFront(), pick(w, w.replicas...))
+	}
+}
+
+func (w *world) strike(f *frontHost, r *replicaHost) {
+	if !w.calm {
+		fault := pick(w, w.faults...)
+		w.logf("fault %s (%s, %s)", fault, f.name, r.name)
+		fault.strike(w, f, r)
+	}
+}
+
+// delicate marks a moment, such as the middle of a takeover, that faults at
+// random times would seldom hit.
+func (w *world) delicate(f *frontHost, r *replicaHost) {
+	if !w.calm && w.chance(w.ambush) {
+		w.after(w.spread(4*w.latency), func() { w.strike(f, r) })
+	}
+}
+
+// someFront prefers those that think they are primary.
+func (w *world) someFront() *frontHost {
+	f := pick(w, w.fronts...)
+	for range 2 * len(w.fronts) {
+		if !f.serving() {
+			f = pick(w, w.fronts...)
+		}
+	}
+	return f
+}
+
+func (w *world) outageTime() time.Duration { return w.upTo(w.outage >> w.random.IntN(3)) }
+
+// partition loses or holds back messages, one way or both.
+func (w *world) partition(fronts []*frontHost, replicas []*replicaHost) {
+	until, stall := w.now+w.outageTime(), w.chance(0.3)
+	directions := pick(w, []int{toReplica}, []int{toFront}, []int{toReplica, toFront}, []int{toReplica, toFront})
+	for _, f := range fronts {
+		for _, r := range replicas {
+			for _, direction := range directions {
+				if route := &w.routes[f.index][r.index]; stall {
+					route.stalledUntil[direction] = until
+				} else {
+					route.cutUntil[direction] = until
+				}
+			}
+		}
+	}
+}
+
+// split leaves f with r and perhaps a few more, and the other fronts with the rest.
+func (w *world) split(f *frontHost, r *replicaHost) {
+	until, share := w.now+w.outageTime(), pick(w, 0, 0.3)
+	for _, replica := range w.replicas {
+		withF := replica == r || w.chance(share)
+		for _, front := range w.fronts {
+			route := &w.routes[front.index][replica.index]
+			if route.cutUntil = [2]time.Duration{}; withF != (front == f) {
+				route.cutUntil = [2]time.Duration{until, until}
+			}
+		}
+	}
+}
+
+func (w *world) reset(f *frontHost, r *replicaHost) {
+	if l := f.links[r.index]; l != nil && l.conn != nil {
+		l.conn.tellFront()
+		l.conn.tellReplica()
+	}
+}
+
+func (w *world) crashFront(f *frontHost) {
+	f.crash()
+	w.after(w.outageTime(), f.start)
+}
+
+func (w *world) pause(p *process) { p.pausedUntil = w.now + w.outageTime() }
+
+func (w *world) resign(f *frontHost, _ *replicaHost) {
+	p := f.process
+	p.post(func() {
+		serving := f.serving()
+		if f.leaving = true; f.quorum.Resign() && serving {
+			w.paths[Handover]++
+		}
+		w.after(w.outageTime(), func() {
+			if p.alive() {
+				w.crashFront(f)
+			}
+		})
+	})
+}
+
+// jumpClock moves a front's wall clock, and makes timers run fast or slow.
+func (w *world) jumpClock(f *frontHost, r *replicaHost) {
+	f.skew = w.upTo(48*time.Hour) - 24*time.Hour
+	p := pick(w, f.process, r.process)
+	p.tickEvery = pick(w, wire.Tick/8, wire.Tick/3, 5*wire.Tick)
+	w.after(min(w.outageTime(), 100*p.tickEvery), func() { p.tickEvery = wire.Tick })
+}
+
+// interrupt has end stop a replica, now or between two of its next disk operations.
+func (w *world) interrupt(r *replicaHost, end func()) {
+	r.onFuse = func() {
+		end()
+		w.after(w.outageTime(), r.start)
+	}
+	if w.chance(0.3) {
+		r.onFuse()
+	} else {
+		r.disk.Fuse = 1 + w.random.IntN(pick(w, 2, 6, 20))
+	}
+}
+
+func (w *world) stopReplica(_ *frontHost, r *replicaHost) {
+	_ = r.stop() // The disk may be failing.
+	w.after(w.outageTime(), r.start)
+}
+
+// blackout cuts the power of every machine. Each replica has a moment longer in
+// which to start a write, as when all are given the same batch.
+func (w *world) blackout(_ *frontHost, first *replicaHost) {
+	w.interrupt(first, func() {
+		first.cutPower()
+		for _, r := range w.replicas {
+			r.disk.Fuse, r.onFuse = 2, r.cutPower
+		}
+		w.after(w.latency, func() {
+			if w.calm {
+				return
+			}
+			for _, f := range w.fronts {
+				w.crashFront(f)
+			}
+			for _, r := range w.replicas {
+				r.cutPower()
+				r.disk.Fuse = 0
+				w.after(w.outageTime(), r.start)
+			}
+		})
+	})
+}
+
+func (w *world) failSyncs(_ *frontHost, r *replicaHost) {
+	r.disk.SyncFailure = pick(w, 0.1, 0.5, 1)
+	w.after(w.outageTime(), func() { r.disk.SyncFailure = 0 })
+}
+
+func (w *world) fillDisk(_ *frontHost, r *replicaHost) {
+	r.disk.Full = true
+	w.after(w.outageTime(), func() { r.disk.Full = false })
+}

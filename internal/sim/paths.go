@@ -1,0 +1,81 @@
+package sim
+
+// Path is a part of the protocol that only some runs reach. Paths are counted
+// from messages and answers, not by hooks in the product.
+type Path int
+
+// The paths. pathNames says what each is.
+const (
+	Takeover Path = iota
+	WriteBack
+	AllTakeOver
+	TailCut
+	RelayedBatches
+	Checkpoint
+	ResumedCheckpoint
+	TornJournal
+	CorruptReplica
+	Heal
+	Rebuild
+	Scrub
+	DiskFault
+	CrashMidWrite
+	Addition
+	Removal
+	Demotion
+	Promotion
+	Handover
+	Eviction
+	Commit
+	Rejection
+	Replay
+	NotApplied
+	OutcomeUnknown
+	AckAll
+	CachedRead
+	SnapshotRead
+	pathCount
+)
+
+var pathNames = [pathCount]string{
+	Takeover:          "takeover",
+	WriteBack:         "write-back of an older epoch's batches",
+	AllTakeOver:       "takeover that needs every replica",
+	TailCut:           "conflicting tail cut",
+	RelayedBatches:    "batches relayed from a journal",
+	Checkpoint:        "checkpoint sent",
+	ResumedCheckpoint: "checkpoint resumed",
+	TornJournal:       "torn journal found",
+	CorruptReplica:    "lost data found",
+	Heal:              "damaged replica healed",
+	Rebuild:           "digest contradicted",
+	Scrub:             "scrub",
+	DiskFault:         "replica stopped by its disk",
+	CrashMidWrite:     "crash between two disk operations",
+	Addition:          "replica added",
+	Removal:           "replica removed",
+	Demotion:          "wiped replica rejoins",
+	Promotion:         "replica promoted to voter",
+	Handover:          "primary resigns",
+	Eviction:          "evicted record read again",
+	Commit:            "operation committed",
+	Rejection:         "operation rejected",
+	Replay:            "outcome replayed",
+	NotApplied:        "write given up as not applied",
+	OutcomeUnknown:    "write with unknown outcome",
+	AckAll:            "write acknowledged by all",
+	CachedRead:        "read through the cache",
+	SnapshotRead:      "read from a snapshot",
+}
+
+func (p Path) String() string { return pathNames[p] }
+
+// Paths has a count for each Path.
+type Paths [pathCount]int
+
+// Note counts one run: each path that it reached, once.
+func (total *Paths) Note(run Paths) {
+	for p, n := range run {
+		total[p] += min(n, 1)
+	}
+}

@@ -1,0 +1,119 @@
+package sim
+
+import (
+	"strings"
+
+	"github.com/quorate-ledger/quorate/internal/sim/disk"
+	"github.com/quorate-ledger/quorate/internal/wire"
+)
+
+// watchFront sees each message as a front sends it, whether or not it arrives.
+func (w *world) watchFront(f *frontHost, to *replicaHost, e wire.Envelope) {
+	switch m := e.Message.(type) {
+	case *wire.Append:
+		if w.cluster != 0 && e.Cluster != w.cluster {
+			w.fail("one cluster", "%s writes to cluster %x, not %x", f.name, e.Cluster, w.cluster)
+		}
+		w.cluster = e.Cluster
+		w.sawAppend(f, to, m)
+	case *wire.Read:
+		w.sawCommit(f, m.Epoch, m.Commit)
+		if w.writtenIn[m.Keys[0]] == m.Epoch {
+			w.paths[Eviction]++
+		}
+	case *wire.Install:
+		w.watchChunk(f, to, m)
+	case *wire.Heal:
+		w.delicate(f, to)
+	case *wire.Rebuild:
+		w.paths[Rebuild]++
+	}
+}
+
+func (w *world) watchChunk(f *frontHost, to *replicaHost, m *wire.Install) {
+	via := f.links[to.index].conn
+	if m.From != "" && via != to.chunkVia {
+		w.paths[ResumedCheckpoint]++
+	}
+	if to.chunkVia = via; !m.More {
+		w.paths[Checkpoint]++
+	}
+	if !m.More || w.chance(0.2) {
+		w.delicate(f, to)
+	}
+}
+
+// watchReplica is watchFront for replicas.
+func (w *world) watchReplica(r *replicaHost, message wire.Message) {
+	switch m := message.(type) {
+	case *wire.Status:
+		w.watchStatus(r, m)
+	case *wire.Grant:
+		w.checkPromise(r, m.Epoch, m.Epoch-1)
+		if m.Damage == wire.Sound {
+			w.soundGrants[m.Epoch]++
+		}
+		if w.chance(0.2) {
+			w.delicate(w.someFront(), r)
+		}
+	case *wire.Ack:
+		w.checkPromise(r, m.Epoch, m.Epoch)
+		for i, digest := range m.Digests {
+			w.checkDigest(r, m.Applied-uint64(len(m.Digests)-1-i), digest)
+		}
+		if reign := w.reign(m.Epoch); reign != nil {
+			reign.applied[r.index] = max(reign.applied[r.index], m.Applied)
+		}
+	case *wire.Answer:
+		if len(m.Batches) > 0 {
+			w.paths[RelayedBatches]++
+		}
+	}
+}
+
+// checkPromise requires that a replica which answers in epoch has made no promise
+// above earlierMax.
+func (w *world) checkPromise(r *replicaHost, epoch, earlierMax uint64) {
+	if r.id == 0 {
+		return
+	}
+	if promised := w.promises[r.id]; promised > earlierMax {
+		w.fail("promise kept", "%s answers in epoch %d after promising epoch %d", r.name, epoch, promised)
+	}
+	w.promises[r.id] = epoch
+}
+
+func (w *world) checkDigest(r *replicaHost, position, digest uint64) {
+	if position > w.tip().Position {
+		w.fail("equal digests", "%s has applied batch %d, which is not committed", r.name, position)
+	}
+	if want := w.committed[position].digest; digest != want && !r.falsified {
+		w.fail("equal digests", "%s has digest %x at position %d, not %x", r.name, digest, position, want)
+	}
+}
+
+func (w *world) watchStatus(r *replicaHost, s *wire.Status) {
+	previous := r.status
+	if r.status = s; s.Fault != "" {
+		if w.paths[DiskFault]++; !strings.Contains(s.Fault, disk.Injected) {
+			w.fail("unexpected error", "%s has stopped: %s", r.name, s.Fault)
+		}
+		return
+	}
+	w.checkDigest(r, s.Applied, s.Digest)
+	switch {
+	case s.Damage == wire.Torn:
+		w.paths[TornJournal]++
+	case s.Damage == wire.Corrupt:
+		w.paths[CorruptReplica]++
+		if !r.damaged && !r.torn && r.id == s.ReplicaID {
+			w.fail("false alarm", "%s reports lost data, but has lost none", r.name)
+		}
+	case previous == nil:
+	case previous.Damage != wire.Sound:
+		w.paths[Heal]++
+	case previous.Fault == "" && !w.extends(s.Last, previous.Last):
+		w.paths[TailCut]++
+	}
+	r.noteRepair(s)
+}
