@@ -1,0 +1,171 @@
+package e2e
+
+import (
+	"net"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/quorate-ledger/quorate/internal/testport"
+)
+
+// direction is one way through a proxy.
+type direction int
+
+const (
+	outward direction = iota // from whoever connects
+	back
+)
+
+var bothWays = []direction{outward, back}
+
+// proxy passes TCP connections on to one address. A blocked direction holds its
+// bytes and delivers them late, as TCP does across a real partition.
+type proxy struct {
+	address, target string
+	// carried counts the bytes delivered in each direction.
+	carried [2]atomic.Int64
+	running sync.WaitGroup
+
+	mu      sync.Mutex
+	changed sync.Cond
+	// blocks counts, so that overlapping partitions heal one by one.
+	blocks [2]int
+	conns  map[net.Conn]bool
+	closed bool
+}
+
+func startProxy(t testing.TB, target string) *proxy {
+	t.Helper()
+	p := &proxy{address: testport.Reserve(t), target: target, conns: map[net.Conn]bool{}}
+	p.changed.L = &p.mu
+	listener, err := net.Listen("tcp", p.address)
+	must(t, err)
+	p.running.Go(func() {
+		for {
+			conn, err := listener.Accept()
+			if err != nil {
+				return
+			}
+			p.running.Go(func() { p.serve(conn) })
+		}
+	})
+	t.Cleanup(func() {
+		listener.Close()
+		p.change(func() { p.closed = true })
+		p.reset()
+		p.running.Wait()
+	})
+	return p
+}
+
+func (p *proxy) change(edit func()) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	edit()
+	p.changed.Broadcast()
+}
+
+func (p *proxy) serve(near net.Conn) {
+	defer near.Close()
+	far, err := net.Dial("tcp", p.target)
+	if err != nil {
+		return
+	}
+	defer far.Close()
+	open := false
+	p.change(func() { p.conns[near], p.conns[far], open = true, true, !p.closed })
+	defer p.change(func() { delete(p.conns, near); delete(p.conns, far) })
+	if !open {
+		return
+	}
+	// The end of either direction ends both, through the deferred closes.
+	ended := make(chan struct{}, 2)
+	p.running.Go(func() { p.carry(outward, near, far); ended <- struct{}{} })
+	p.running.Go(func() { p.carry(back, far, near); ended <- struct{}{} })
+	<-ended
+}
+
+func (p *proxy) carry(way direction, from, to net.Conn) {
+	buffer := make([]byte, 16<<10)
+	for {
+		n, err := from.Read(buffer)
+		// Even the news that a connection has ended does not cross a partition.
+		p.mu.Lock()
+		for p.blocks[way] > 0 && p.conns[from] {
+			p.changed.Wait()
+		}
+		p.mu.Unlock()
+		if err != nil {
+			return
+		}
+		if _, err := to.Write(buffer[:n]); err != nil {
+			return
+		}
+		p.carried[way].Add(int64(n))
+	}
+}
+
+// reset breaks the present connections. What they hold is lost.
+func (p *proxy) reset() {
+	p.change(func() {
+		for conn := range p.conns {
+			conn.Close()
+		}
+		clear(p.conns)
+	})
+}
+
+// block stops the given directions of each proxy until heal is called.
+func block(proxies []*proxy, ways ...direction) (heal func()) {
+	add := func(n int) {
+		for _, p := range proxies {
+			p.change(func() {
+				for _, way := range ways {
+					p.blocks[way] += n
+				}
+			})
+		}
+	}
+	add(1)
+	return func() { add(-1) }
+}
+
+// wiredCluster is a cluster whose members reach each other only through proxies.
+// Clients still reach every front directly.
+type wiredCluster struct {
+	*cluster
+	// links[f][r] carries what front f and replica r say to each other.
+	links [][]*proxy
+	// doors[f] carries what other fronts forward to front f.
+	doors []*proxy
+}
+
+func startWiredCluster(t testing.TB, s shape) *wiredCluster {
+	t.Helper()
+	w := &wiredCluster{cluster: planCluster(t, s)}
+	for _, f := range w.fronts {
+		var links []*proxy
+		var list []string
+		for _, r := range w.replicas {
+			link := startProxy(t, r.address)
+			links, list = append(links, link), append(list, r.name+"="+link.address)
+		}
+		door := startProxy(t, f.address)
+		f.command[slices.Index(f.command, "--replicas")+1] = strings.Join(list, ",")
+		f.command = append(f.command, "--advertise", door.address)
+		w.links, w.doors = append(w.links, links), append(w.doors, door)
+	}
+	w.start()
+	return w
+}
+
+// linksTo returns every front's link to the replica with index r.
+func (w *wiredCluster) linksTo(r int) (links []*proxy) {
+	for _, ofFront := range w.links {
+		links = append(links, ofFront[r])
+	}
+	return links
+}
