@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"net/http"
+	"sync"
 	"time"
 
 	"go.uber.org/zap"
@@ -12,68 +13,71 @@ import (
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
 
-// eventsMax bounds the messages that wait for the Node, and so those that share
-// one sync. A full queue holds fronts back through TCP.
-const eventsMax = 64
-
-// loop is the one goroutine that touches a Node.
+// loop drives a Node. Whichever goroutine has an input steps the Node itself,
+// under the lock. What arrives during one sync is read, and synced, together.
 type loop struct {
-	node    *Node
-	events  chan func()
-	stopped chan struct{}
-
-	conns  map[uint64]*wire.Conn
-	lastID uint64
+	log *zap.Logger
+	mu  struct {
+		sync.Mutex
+		// node is nil once the loop has stopped.
+		node   *Node
+		conns  map[uint64]*wire.Conn
+		lastID uint64
+	}
 }
 
 func newLoop(node *Node) *loop {
-	return &loop{node: node, events: make(chan func(), eventsMax), stopped: make(chan struct{}), conns: make(map[uint64]*wire.Conn)}
+	l := &loop{log: node.log}
+	l.mu.node, l.mu.conns = node, make(map[uint64]*wire.Conn)
+	return l
 }
 
+// run keeps time until ctx ends, and then lets go of the Node.
 func (l *loop) run(ctx context.Context) {
-	defer close(l.stopped)
-	defer l.hangUp()
 	ticker := time.NewTicker(wire.Tick)
 	defer ticker.Stop()
-	for {
+	for ctx.Err() == nil {
 		select {
 		case <-ctx.Done():
-			return
-		case event := <-l.events:
-			event()
 		case <-ticker.C:
-			l.node.Tick()
-		}
-		for range len(l.events) {
-			(<-l.events)()
-		}
-		output := l.node.Flush()
-		if output.HangUp {
-			l.hangUp()
-		}
-		for _, reply := range output.Send {
-			if conn := l.conns[reply.Connection]; conn != nil {
-				conn.Send(reply.Envelope)
-			}
+			l.step((*Node).Tick)
 		}
 	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.mu.node = nil
+	l.hangUp()
+}
+
+// step gives the Node an input and sends its answers. It reports false, and does
+// neither, if the loop has stopped.
+func (l *loop) step(input func(*Node)) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.mu.node == nil {
+		return false
+	}
+	input(l.mu.node)
+	output := l.mu.node.Flush()
+	if output.HangUp {
+		l.hangUp()
+	}
+	for _, reply := range output.Send {
+		if conn := l.mu.conns[reply.Connection]; conn != nil {
+			conn.Send(reply.Envelope)
+		}
+	}
+	for _, conn := range l.mu.conns {
+		conn.Flush()
+	}
+	return true
 }
 
 func (l *loop) hangUp() {
-	for _, conn := range l.conns {
+	for _, conn := range l.mu.conns {
 		conn.Close()
 	}
-	clear(l.conns)
-}
-
-// post hands event to the loop, and reports whether it could.
-func (l *loop) post(event func()) bool {
-	select {
-	case l.events <- event:
-		return true
-	case <-l.stopped:
-		return false
-	}
+	clear(l.mu.conns)
 }
 
 func (l *loop) routes() http.Handler {
@@ -86,52 +90,51 @@ func (l *loop) routes() http.Handler {
 func (l *loop) serveFront(w http.ResponseWriter, r *http.Request) {
 	conn, err := wire.Accept(w, r)
 	if err != nil {
-		l.node.log.Warn("refused a connection", zap.Error(err))
+		l.log.Warn("refused a connection", zap.Error(err))
 		return
 	}
 	defer conn.Close()
-	var id uint64 // Touched only on the loop.
-	running := l.post(func() {
-		l.lastID++
-		id, l.conns[l.lastID] = l.lastID, conn
+	var id uint64
+	running := l.step(func(*Node) {
+		l.mu.lastID++
+		id = l.mu.lastID
+		l.mu.conns[id] = conn
 	})
 	for running {
-		e, err := conn.Receive()
+		arrived, err := conn.Receive()
 		if err != nil {
-			l.node.log.Debug("a front's connection ended", zap.Error(err))
+			l.log.Debug("a front's connection ended", zap.Error(err))
 			break
 		}
-		running = l.post(func() {
-			if l.conns[id] != nil {
-				l.node.Receive(id, e)
+		running = l.step(func(n *Node) {
+			for _, e := range arrived {
+				if l.mu.conns[id] != nil {
+					n.Receive(id, e)
+				}
 			}
 		})
 	}
-	l.post(func() {
-		delete(l.conns, id)
-		l.node.Disconnected(id)
+	l.step(func(n *Node) {
+		delete(l.mu.conns, id)
+		n.Disconnected(id)
 	})
 }
 
-// serveLive answers through the loop, so that a hung replica does not answer.
-// One that is failed or stopped by its disk is alive: a restart would not help.
-func (l *loop) serveLive(w http.ResponseWriter, r *http.Request) {
-	answer := make(chan map[string]string, 1)
-	l.post(func() {
-		body := map[string]string{"name": l.node.name, "state": string(api.ReplicaUp)}
-		if l.node.fault != nil {
-			body["state"], body["detail"] = string(api.ReplicaDown), l.node.fault.Error()
-		} else if l.node.failed {
+// serveLive takes a step, so that a hung replica does not answer. One that is
+// failed or stopped by its disk is alive: a restart would not help.
+func (l *loop) serveLive(w http.ResponseWriter, _ *http.Request) {
+	body := map[string]string{"state": string(api.ReplicaUp)}
+	running := l.step(func(n *Node) {
+		if body["name"] = n.name; n.fault != nil {
+			body["state"], body["detail"] = string(api.ReplicaDown), n.fault.Error()
+		} else if n.failed {
 			body["state"] = string(api.ReplicaFailed)
 		}
-		answer <- body
 	})
-	select {
-	case body := <-answer:
-		w.Header().Set("Content-Type", "application/json")
-		_ = json.NewEncoder(w).Encode(body) // The caller has gone.
-	case <-l.stopped:
+	if !running {
 		http.Error(w, "the replica is stopping", http.StatusServiceUnavailable)
-	case <-r.Context().Done():
+		return
 	}
+	w.Header().Set("Content-Type", "application/json")
+	_ = json.NewEncoder(w).Encode(body) // The caller has gone.
 }

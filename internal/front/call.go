@@ -115,7 +115,7 @@ func (f *Front) call(ctx context.Context, c *call) (result, error) {
 		case <-via.ctx.Done():
 		case <-pause:
 		case <-ctx.Done():
-		case <-f.stopped:
+		case <-f.life.Done():
 			return r, f.gaveUp(c, proposed)
 		}
 		if ctx.Err() != nil {
@@ -145,7 +145,7 @@ func (f *Front) callHere(ctx context.Context, c *call) result {
 	}
 	done := make(chan struct{})
 	run := &sequencer.Call{Requests: c.requests, AckAll: c.ackAll, Keys: c.keys, Done: func() { close(done) }}
-	if !f.post(func() { f.loop.sequencer.Submit(run) }) {
+	if !f.step(func() { f.core.sequencer.Submit(run) }) {
 		return result{again: true}
 	}
 	for cancelled := ctx.Done(); ; {
@@ -153,10 +153,10 @@ func (f *Front) callHere(ctx context.Context, c *call) result {
 		case <-done:
 			return resultOf(run)
 		case <-cancelled:
-			// Only the loop can tell whether the call has run.
+			// Only the sequencer can tell whether the call has run.
 			cancelled = nil
-			f.post(func() { f.loop.sequencer.Cancel(run) })
-		case <-f.stopped:
+			f.step(func() { f.core.sequencer.Cancel(run) })
+		case <-f.life.Done():
 			return result{again: true, proposed: len(c.requests) > 0}
 		}
 	}
@@ -179,18 +179,18 @@ func resultOf(run *sequencer.Call) result {
 
 func (f *Front) changeHere(ctx context.Context, c *call) result {
 	done := make(chan error, 1)
-	f.post(func() {
-		if f.loop.quorum.Epoch() == 0 {
+	f.step(func() {
+		if f.core.quorum.Epoch() == 0 {
 			done <- sequencer.ErrNotPrimary
 			return
 		}
-		f.loop.quorum.ChangeMembership(&quorum.Change{Name: c.replica, Address: c.address, Done: func(err error) { done <- err }})
+		f.core.quorum.ChangeMembership(&quorum.Change{Name: c.replica, Address: c.address, Done: func(err error) { done <- err }})
 	})
 	err := quorum.ErrInterrupted
 	select {
 	case err = <-done:
 	case <-ctx.Done():
-	case <-f.stopped:
+	case <-f.life.Done():
 	}
 	switch {
 	case err == nil:

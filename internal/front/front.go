@@ -86,12 +86,12 @@ type Front struct {
 	log   *zap.Logger
 	peers *http.Client
 
-	events  chan func()
+	// life ends when the front is closed.
+	life    context.Context
 	stop    context.CancelFunc
-	stopped <-chan struct{}
 	running sync.WaitGroup
 
-	loop  loop
+	core  core
 	route atomic.Pointer[route]
 	view  struct {
 		sync.Mutex
@@ -131,42 +131,41 @@ func Start(cfg Config) (*Front, error) {
 	if err := cfg.check(); err != nil {
 		return nil, err
 	}
-	ctx, stop := context.WithCancel(context.Background())
-	f := &Front{
-		log:     cmp.Or(cfg.Logger, zap.NewNop()),
-		peers:   newPeerClient(),
-		events:  make(chan func(), eventsMax),
-		stop:    stop,
-		stopped: ctx.Done(),
-	}
-	machine := quorum.New(quorum.Config{Name: cfg.Name, URL: cfg.URL, Replicas: cfg.Replicas})
-	f.loop = loop{
-		quorum:    machine,
-		sequencer: sequencer.New(machine, cacheBytes),
-		links:     make(map[string]*link),
-		questions: make(map[uint64]question),
-	}
+	f := &Front{log: cmp.Or(cfg.Logger, zap.NewNop()), peers: newPeerClient()}
+	f.life, f.stop = context.WithCancel(context.Background())
+	f.core.quorum = quorum.New(quorum.Config{Name: cfg.Name, URL: cfg.URL, Replicas: cfg.Replicas})
+	f.core.sequencer = sequencer.New(f.core.quorum, cacheBytes)
+	f.core.links, f.core.questions = make(map[string]*link), make(map[uint64]question)
 	f.route.Store(newRoute(false, ""))
-	f.advance(ctx)
-	f.running.Go(func() { f.run(ctx) })
+	f.step(func() {})
+	f.running.Go(f.keepTime)
 	return f, nil
 }
 
 // Resign hands the primary's role to a standby, if one is alive, and keeps the
 // front from taking it again. Calls go on, forwarded. It begins a clean stop.
-func (f *Front) Resign() {
-	_ = f.do(context.Background(), func() { f.loop.quorum.Resign() }) // A closed front has no role.
-}
+func (f *Front) Resign() { f.step(func() { f.core.quorum.Resign() }) }
 
 // Close stops the front and ends the calls that still wait.
 func (f *Front) Close() {
+	f.core.Lock()
+	f.core.closed = true
+	f.core.Unlock()
 	f.stop()
 	f.running.Wait()
 	f.peers.CloseIdleConnections()
 }
 
-// Alive returns nil if the front's event loop is turning. It needs no quorum.
-func (f *Front) Alive(ctx context.Context) error { return f.do(ctx, func() {}) }
+// Alive returns nil once the state machines have taken a step, and so does not
+// return while the front hangs. It needs no quorum.
+func (f *Front) Alive(context.Context) error {
+	if !f.step(func() {}) {
+		return errStopping
+	}
+	return nil
+}
+
+var errStopping = &Error{Kind: NoQuorum, Detail: "no quorum: the front is stopping; use another"}
 
 // Cluster returns this front's view of the cluster, at once and with no quorum.
 // Its slices are shared, and must not be changed.

@@ -17,25 +17,25 @@ type link struct {
 	name    string
 	address string
 	stop    context.CancelFunc
-	// conn is nil between connections. Only the loop touches it.
+	// conn is nil between connections. The core's lock guards it.
 	conn *wire.Conn
 }
 
 // relink starts and stops links to match what the protocol wants.
-func (f *Front) relink(ctx context.Context) {
-	wanted := f.loop.quorum.Links()
-	for name, l := range f.loop.links {
+func (f *Front) relink() {
+	wanted := f.core.quorum.Links()
+	for name, l := range f.core.links {
 		if want := wanted[name]; want.Address != l.address || (l.conn != nil && !want.Connected) {
 			l.stop()
-			delete(f.loop.links, name)
+			delete(f.core.links, name)
 			f.dropQuestions(name)
 		}
 	}
 	for name, want := range wanted {
-		if f.loop.links[name] == nil {
-			linkCtx, stop := context.WithCancel(ctx)
+		if f.core.links[name] == nil {
+			linkCtx, stop := context.WithCancel(f.life)
 			l := &link{name: name, address: want.Address, stop: stop}
-			f.loop.links[name] = l
+			f.core.links[name] = l
 			f.running.Go(func() { f.keep(linkCtx, l) })
 		}
 	}
@@ -55,9 +55,9 @@ func (f *Front) keep(ctx context.Context, l *link) {
 		if errors.Is(err, io.EOF) {
 			err = fmt.Errorf("%s closed the connection", l.address)
 		}
-		f.postFrom(l, func() {
+		f.stepFor(l, func() {
 			l.conn = nil
-			f.loop.quorum.Disconnected(l.name, err.Error())
+			f.core.quorum.Disconnected(l.name, err.Error())
 			f.dropQuestions(l.name)
 		})
 		select {
@@ -75,26 +75,28 @@ func (f *Front) converse(ctx context.Context, l *link) error {
 	}
 	defer conn.Close()
 	defer context.AfterFunc(ctx, conn.Close)()
-	f.postFrom(l, func() {
+	f.stepFor(l, func() {
 		l.conn = conn
-		f.loop.quorum.Connected(l.name, l.address)
+		f.core.quorum.Connected(l.name, l.address)
 	})
 	for {
-		e, err := conn.Receive()
+		arrived, err := conn.Receive()
 		if err != nil {
 			return err
 		}
-		f.postFrom(l, func() {
-			f.loop.quorum.Receive(l.name, e)
-			f.deliver(e.Message)
+		f.stepFor(l, func() {
+			for _, e := range arrived {
+				f.core.quorum.Receive(l.name, e)
+				f.deliver(e.Message)
+			}
 		})
 	}
 }
 
-// postFrom drops the events of a link that has been replaced.
-func (f *Front) postFrom(l *link, event func()) {
-	f.post(func() {
-		if f.loop.links[l.name] == l {
+// stepFor drops the events of a link that has been replaced.
+func (f *Front) stepFor(l *link, event func()) {
+	f.step(func() {
+		if f.core.links[l.name] == l {
 			event()
 		}
 	})
@@ -110,15 +112,15 @@ type question struct {
 // returns its reply, or nil if there is none within patience.
 func (f *Front) ask(ctx context.Context, replica string, patience time.Duration, build func(id uint64) wire.Message) wire.Message {
 	q := question{replica: replica, reply: make(chan wire.Message, 1)}
-	var id uint64 // Touched only on the loop.
-	f.post(func() {
-		if l := f.loop.links[replica]; l == nil || l.conn == nil {
+	var id uint64
+	f.step(func() {
+		if l := f.core.links[replica]; l == nil || l.conn == nil {
 			close(q.reply)
 			return
 		}
-		id = f.loop.quorum.NextID()
-		f.loop.questions[id] = q
-		f.loop.quorum.Send(replica, build(id))
+		id = f.core.quorum.NextID()
+		f.core.questions[id] = q
+		f.core.quorum.Send(replica, build(id))
 	})
 	timer := time.NewTimer(patience)
 	defer timer.Stop()
@@ -127,9 +129,9 @@ func (f *Front) ask(ctx context.Context, replica string, patience time.Duration,
 		return reply
 	case <-timer.C:
 	case <-ctx.Done():
-	case <-f.stopped:
+	case <-f.life.Done():
 	}
-	f.post(func() { delete(f.loop.questions, id) })
+	f.step(func() { delete(f.core.questions, id) })
 	return nil
 }
 
@@ -141,16 +143,16 @@ func (f *Front) deliver(m wire.Message) {
 	case *wire.Status:
 		id = m.ID
 	}
-	if q, ok := f.loop.questions[id]; ok {
-		delete(f.loop.questions, id)
+	if q, ok := f.core.questions[id]; ok {
+		delete(f.core.questions, id)
 		q.reply <- m
 	}
 }
 
 func (f *Front) dropQuestions(replica string) {
-	for id, q := range f.loop.questions {
+	for id, q := range f.core.questions {
 		if q.replica == replica {
-			delete(f.loop.questions, id)
+			delete(f.core.questions, id)
 			close(q.reply)
 		}
 	}

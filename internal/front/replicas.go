@@ -19,6 +19,7 @@ const (
 	surveyPatience = 300 * time.Millisecond
 	// switchPatience is how long a replica has to take a fail or a restore.
 	switchPatience = 2 * time.Second
+	returnPatience = 500 * time.Millisecond
 )
 
 // pushCommit has the primary send its commit mark to the replicas, if there is
@@ -51,13 +52,7 @@ func (f *Front) askAll(ctx context.Context, build func(id uint64) wire.Message) 
 // Survey is Cluster after a fresh, short round of questions to the replicas.
 func (f *Front) Survey(ctx context.Context) api.Cluster {
 	f.askAll(ctx, func(id uint64) wire.Message { return &wire.Ping{ID: id} })
-	f.refresh(ctx)
 	return f.Cluster()
-}
-
-// refresh returns once Cluster and the route reflect the replies received so far.
-func (f *Front) refresh(ctx context.Context) {
-	_ = f.do(ctx, func() { f.publish(true) }) // Failing leaves them a moment older.
 }
 
 // Copies asks every member for its own version of key. It needs no quorum.
@@ -105,11 +100,37 @@ func (f *Front) SetFailed(ctx context.Context, name string, failed bool) error {
 		if replicas[i].State != api.ReplicaDown {
 			build := func(id uint64) wire.Message { return &wire.SetFailed{ID: id, Failed: failed} }
 			if status, ok := f.ask(ctx, name, switchPatience, build).(*wire.Status); ok && status.Failed == failed && status.Fault == "" {
-				f.refresh(ctx)
+				if !failed {
+					f.awaitReturn(ctx, name)
+				}
 				return nil
 			}
 		}
 		sleep(ctx, retryPause)
+	}
+}
+
+// awaitReturn gives a restored replica a moment to catch up, and the cluster to
+// elect a primary, so that what the caller sees next is settled.
+func (f *Front) awaitReturn(ctx context.Context, name string) {
+	ctx, cancel := context.WithTimeout(ctx, returnPatience)
+	defer cancel()
+	for ctx.Err() == nil {
+		changed, cluster := f.Changed(), f.Cluster()
+		working, back := 0, false
+		for _, r := range cluster.Replicas {
+			back = back || (r.Name == name && r.State == api.ReplicaUp)
+			if r.Voter && (r.State == api.ReplicaUp || r.State == api.ReplicaCatchingUp) {
+				working++
+			}
+		}
+		if working < cluster.Quorum || (back && cluster.Available) {
+			return
+		}
+		select {
+		case <-changed:
+		case <-ctx.Done():
+		}
 	}
 }
 

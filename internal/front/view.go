@@ -70,13 +70,10 @@ func (f *Front) findSnapshot(ctx context.Context, position, sequence uint64, los
 	ctx, cancel := context.WithTimeout(ctx, searchMax)
 	defer cancel()
 	for attempt := 0; ctx.Err() == nil; attempt++ {
-		found := make(chan []string, 1)
-		if err := f.do(ctx, func() { found <- f.loop.quorum.Readable() }); errors.Is(err, errStopping) {
-			return nil, err
-		} else if err != nil {
-			break
+		var replicas []string
+		if !f.step(func() { replicas = f.core.quorum.Readable() }) {
+			return nil, errStopping
 		}
-		replicas := <-found
 		slices.SortStableFunc(replicas, func(a, b string) int { return slices.Index(lost, a) - slices.Index(lost, b) })
 		for _, replica := range replicas {
 			if s := f.openSnapshot(ctx, replica, position, sequence); s != nil {
@@ -162,5 +159,5 @@ func (s *snapshot) Scan(ctx context.Context, r record.Range) ([]record.Record, b
 }
 
 func (s *snapshot) release() {
-	s.front.post(func() { s.front.loop.quorum.Send(s.replica, &wire.Release{Snapshot: s.id}) })
+	s.front.step(func() { s.front.core.quorum.Send(s.replica, &wire.Release{Snapshot: s.id}) })
 }

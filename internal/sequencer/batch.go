@@ -22,7 +22,7 @@ func (s *Sequencer) runBatch(now int64) bool {
 	for len(s.queue) > 0 && run.Size() < batchBytesMax && !s.blocked(s.queue[0]) && s.runRequest(run, s.queue[0]) {
 		progressed = true
 	}
-	writes := s.cache.ids.mark(run.Close())
+	writes := s.cache.ids.store(run.Close(), last+1)
 	if len(writes) > 0 {
 		last = s.front.Write(writes)
 		s.cache.write(writes, last)

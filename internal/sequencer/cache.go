@@ -1,6 +1,7 @@
 package sequencer
 
 import (
+	"github.com/quorate-ledger/quorate/internal/ledger"
 	"github.com/quorate-ledger/quorate/internal/record"
 )
 
@@ -9,6 +10,9 @@ const entryBytes = 160
 
 // cache holds the newest version of some records, committed or not. The primary
 // is the only writer in its epoch, so an entry cannot go stale.
+//
+// A receipt enters only when it is asked for. Most never are, and one for each
+// operation would crowd out the balances.
 type cache struct {
 	entries map[string]*entry
 	// clock lists the entries for eviction, oldest first. One that was used
@@ -22,6 +26,13 @@ type cache struct {
 	// current caller did not find, whether or not a read is under way.
 	wanted []string
 	missed []string
+	// delayed are wanted once the batch that may have written them has committed.
+	delayed []delayedKey
+}
+
+type delayedKey struct {
+	key       string
+	readAfter uint64
 }
 
 type entry struct {
@@ -38,20 +49,26 @@ type entry struct {
 func (e *entry) size() int { return entryBytes + len(e.Key) + len(e.Value) }
 
 func newCache(bytesMax int) *cache {
-	c := &cache{entries: make(map[string]*entry), bytesMax: bytesMax}
-	c.wanted = c.ids.keys()
-	return c
+	return &cache{entries: make(map[string]*entry), bytesMax: bytesMax, ids: newIDs(bytesMax), wanted: markKeys()}
 }
 
 // Get implements ledger.Source.
 func (c *cache) Get(key []byte) (record.Record, bool) {
-	e := c.entries[string(key)]
-	if e == nil {
-		if c.ids.certainlyNew(key) {
+	var isNew bool
+	var readAfter uint64
+	if id, ok := ledger.ReceiptID(key); ok {
+		if isNew, readAfter = c.ids.check(id); isNew {
 			return record.Record{Key: string(key)}, true
 		}
+	}
+	e := c.entries[string(key)]
+	if e == nil {
 		e = c.add(string(key))
-		e.loading, c.wanted = true, append(c.wanted, e.Key)
+		if e.loading = true; readAfter == 0 {
+			c.wanted = append(c.wanted, e.Key)
+		} else {
+			c.delayed = append(c.delayed, delayedKey{e.Key, readAfter})
+		}
 	}
 	if e.used = true; !e.known {
 		c.missed = append(c.missed, e.Key)
@@ -88,11 +105,11 @@ func (c *cache) load(records []record.Record) {
 func (c *cache) write(writes []record.Write, position uint64) {
 	for i := range writes {
 		w := &writes[i]
-		if isMark(w.Key) {
-			continue
-		}
 		e := c.entries[w.Key]
 		if e == nil {
+			if _, isReceipt := receiptID(w.Key); isReceipt || isMark(w.Key) {
+				continue
+			}
 			e = c.add(w.Key)
 		}
 		c.set(e, w.Record)
@@ -112,7 +129,10 @@ func (c *cache) loading(key string) bool {
 	return e != nil && e.loading
 }
 
-func (c *cache) takeWanted() (keys []string) {
+func (c *cache) takeWanted(commit uint64) (keys []string) {
+	for len(c.delayed) > 0 && c.delayed[0].readAfter <= commit {
+		c.wanted, c.delayed = append(c.wanted, c.delayed[0].key), c.delayed[1:]
+	}
 	keys, c.wanted = c.wanted, nil
 	return keys
 }
@@ -125,6 +145,7 @@ func (c *cache) takeMissed() (keys []string) {
 // evict gives each entry at most one turn, so whatever was used since the last
 // call survives this one.
 func (c *cache) evict(commit uint64) {
+	c.ids.age(commit)
 	for turns := len(c.clock); turns > 0 && c.bytes > c.bytesMax; turns-- {
 		e := c.clock[0]
 		c.clock[0] = nil
@@ -135,6 +156,5 @@ func (c *cache) evict(commit uint64) {
 		}
 		delete(c.entries, e.Key)
 		c.bytes -= e.size()
-		c.ids.evicted(e.Record)
 	}
 }

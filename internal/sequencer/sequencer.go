@@ -152,10 +152,11 @@ func (s *Sequencer) Advance(now int64) quorum.Ready {
 		for s.runBatch(now) {
 		}
 		s.release()
-		if _, commit := s.front.Positions(); len(s.queue) == 0 {
+		_, commit := s.front.Positions()
+		if len(s.queue) == 0 {
 			s.cache.evict(commit)
 		}
-		s.front.Read(s.cache.takeWanted())
+		s.front.Read(s.cache.takeWanted(commit))
 	}
 	return s.front.Ready()
 }

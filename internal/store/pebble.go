@@ -46,9 +46,10 @@ func Pebble(fsys vfs.FS, logger *zap.Logger) Opener {
 			FormatMajorVersion: pebble.FormatValueSeparation,
 			DisableWAL:         true,
 			CacheSize:          128 << 20,
-			MemTableSize:       32 << 20,
+			// A write of over half this size skips the memtable, as a full spill should.
+			MemTableSize: 8 << 20,
 			// A stalled write would stop the replica's heartbeats too.
-			MemTableStopWritesThreshold: 4,
+			MemTableStopWritesThreshold: 12,
 			L0StopWritesThreshold:       1000,
 			EventListener: &pebble.EventListener{
 				BackgroundError: e.fail,
@@ -59,6 +60,7 @@ func Pebble(fsys vfs.FS, logger *zap.Logger) Opener {
 			e.options.Levels[i].FilterPolicy = bloom.FilterPolicy(10)
 		}
 		e.options.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionFastest })
+		e.options.Experimental.SpanPolicyFunc = splitByKind
 		e.options.EnsureDefaults()
 		db, err := pebble.Open(dir, e.options)
 		if err != nil {
@@ -67,6 +69,16 @@ func Pebble(fsys vfs.FS, logger *zap.Logger) Opener {
 		e.db, e.pebbleReader = db, pebbleReader{db}
 		return e, nil
 	}
+}
+
+// splitByKind keeps keys with different first bytes in different files. Files of
+// records that are written once, in order, then overlap nothing, and compactions
+// need not rewrite them for the sake of the balances beside them.
+func splitByKind(start []byte) (policy pebble.SpanPolicy, end []byte, err error) {
+	if len(start) > 0 && start[0] < 0xff {
+		end = []byte{start[0] + 1}
+	}
+	return policy, end, nil
 }
 
 // classify marks an error as damage unless the operating system reported it.

@@ -4,13 +4,14 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/quorate-ledger/quorate/internal/record"
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
 
-// hashesMax bounds each generation of Store.hashes.
-const hashesMax = 1 << 17
+// versionsMax bounds each generation of Store.versions.
+const versionsMax = 1 << 17
 
 // Store is a replica's records at one position. It is not safe for concurrent
 // use, and must be closed after any error.
@@ -18,15 +19,25 @@ type Store struct {
 	engine  Engine
 	summary wire.Summary
 
-	// pending holds the last version of each record written since the engine
-	// was, at the position that slots gives.
+	// pending holds the last version of each record written since the engine was.
 	pending []record.Record
+	// slots finds the first indexed of them. It is filled when a read needs
+	// it, because most records are receipts that nobody reads so soon.
 	slots   map[string]int
+	indexed int
 	// pendingBytes is the size of the batches that pending keeps alive.
 	pendingBytes int
-	// hashes remembers rewritten records, young and old, so that updating the
-	// digest seldom needs the old version itself.
-	hashes [2]map[string]uint64
+	spills       uint64
+	// versions remembers the records that are rewritten, in a young generation and
+	// an old one, so that updating the digest seldom needs a read.
+	versions [2]map[string]*version
+}
+
+type version struct {
+	hash uint64
+	// slot is the record's place in pending, while Store.spills equals spills.
+	slot   int
+	spills uint64
 }
 
 // Open returns the Store in engine, as of its last durable Summary.
@@ -40,7 +51,7 @@ func Open(engine Engine) (*Store, error) {
 }
 
 func newStore(engine Engine) *Store {
-	return &Store{engine: engine, slots: make(map[string]int), hashes: [2]map[string]uint64{{}, {}}}
+	return &Store{engine: engine, slots: make(map[string]int), spills: 1, versions: [2]map[string]*version{{}, {}}}
 }
 
 // metaRecord keeps the format's version in the tag.
@@ -66,10 +77,19 @@ func (s *Store) Summary() wire.Summary { return s.summary }
 
 // Get returns the current version of key.
 func (s *Store) Get(key string) (record.Record, error) {
-	if i, ok := s.slots[key]; ok {
-		return s.pending[i], nil
+	if slot, ok := s.slot(key); ok {
+		return s.pending[slot], nil
 	}
 	return get(s.engine, key)
+}
+
+func (s *Store) slot(key string) (int, bool) {
+	for i := s.indexed; i < len(s.pending); i++ {
+		s.slots[s.pending[i].Key] = i
+	}
+	s.indexed = len(s.pending)
+	slot, ok := s.slots[key]
+	return slot, ok
 }
 
 func get(r Reader, key string) (record.Record, error) {
@@ -84,22 +104,20 @@ func (s *Store) Apply(b *wire.Batch) error {
 	for w := range b.Writes() {
 		hash := wire.Hash(w.Record)
 		s.summary.Digest += hash
-		slot, rewritten := 0, false
 		if w.Created {
 			s.summary.Records++
-		} else {
-			slot, rewritten = s.slots[w.Key]
-			old, err := s.oldHash(w.Key, slot, rewritten)
-			if err != nil {
-				return err
-			}
-			s.summary.Digest -= old
-			s.remember(w.Key, hash)
+			s.pending = append(s.pending, w.Record)
+			continue
 		}
-		if rewritten {
-			s.pending[slot] = w.Record
+		v, err := s.version(w.Key)
+		if err != nil {
+			return err
+		}
+		s.summary.Digest -= v.hash
+		if v.hash = hash; v.spills == s.spills {
+			s.pending[v.slot] = w.Record
 		} else {
-			s.slots[w.Key] = len(s.pending)
+			v.slot, v.spills = len(s.pending), s.spills
 			s.pending = append(s.pending, w.Record)
 		}
 	}
@@ -111,27 +129,29 @@ func (s *Store) Apply(b *wire.Batch) error {
 	return nil
 }
 
-// oldHash comes from this replica's own data, so that a record that has gone
-// wrong here makes the digest differ from the others'.
-func (s *Store) oldHash(key string, slot int, pending bool) (uint64, error) {
-	if pending {
-		return wire.Hash(s.pending[slot]), nil
+// version takes the old hash from this replica's own data, so that a record
+// that has gone wrong here makes the digest differ from the others'.
+func (s *Store) version(key string) (*version, error) {
+	if v := s.versions[0][key]; v != nil {
+		return v, nil
 	}
-	for _, generation := range s.hashes {
-		if hash, ok := generation[key]; ok {
-			return hash, nil
+	v := s.versions[1][key]
+	if v == nil {
+		old, err := s.Get(key)
+		if err != nil {
+			return nil, err
+		}
+		v = &version{hash: wire.Hash(old)}
+		if slot, pending := s.slots[key]; pending {
+			v.slot, v.spills = slot, s.spills
 		}
 	}
-	old, err := s.engine.Get(key)
-	return wire.Hash(old), err
-}
-
-func (s *Store) remember(key string, hash uint64) {
-	if len(s.hashes[0]) >= hashesMax {
-		s.hashes[0], s.hashes[1] = s.hashes[1], s.hashes[0]
-		clear(s.hashes[0])
+	if len(s.versions[0]) >= versionsMax {
+		s.versions[0], s.versions[1] = s.versions[1], s.versions[0]
+		clear(s.versions[0])
 	}
-	s.hashes[0][key] = hash
+	s.versions[0][strings.Clone(key)] = v
+	return v, nil
 }
 
 // PendingBytes returns how much has been applied since the last Spill.
@@ -141,12 +161,35 @@ func (s *Store) PendingBytes() int { return s.pendingBytes }
 // summary, so that records and position can never part.
 func (s *Store) Spill() error {
 	records := append(s.pending, metaRecord(summaryKey, s.summary.Code))
-	slices.SortFunc(records, func(a, b record.Record) int { return cmp.Compare(a.Key, b.Key) })
-	err := s.engine.Write(records)
+	err := s.engine.Write(sorted(records))
 	clear(records)
 	clear(s.slots)
-	s.pending, s.pendingBytes = records[:0], 0
+	s.pending, s.indexed, s.pendingBytes, s.spills = records[:0], 0, 0, s.spills+1
 	return err
+}
+
+// sorted first groups the records by the first byte of their keys. The largest
+// groups, such as receipts with ascending ids, are then often in order already.
+func sorted(records []record.Record) []record.Record {
+	first := func(i int) int { return int(cmp.Or(records[i].Key, "\x00")[0]) }
+	var ends [257]int
+	for i := range records {
+		ends[first(i)+1]++
+	}
+	for b := range 256 {
+		ends[b+1] += ends[b]
+	}
+	out := make([]record.Record, len(records))
+	for i := range records {
+		out[ends[first(i)]] = records[i]
+		ends[first(i)]++
+	}
+	start := 0
+	for _, end := range ends[:256] {
+		slices.SortFunc(out[start:end], func(a, b record.Record) int { return strings.Compare(a.Key, b.Key) })
+		start = end
+	}
+	return out
 }
 
 // Checkpoint starts to make the current position durable, and closes the

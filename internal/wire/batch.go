@@ -3,6 +3,7 @@ package wire
 import (
 	"cmp"
 	"iter"
+	"unsafe"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -76,11 +77,12 @@ func (b *Batch) Follows(p Point) bool {
 // Size returns about the number of bytes that b takes, encoded or in memory.
 func (b *Batch) Size() int { return len(b.writes) + 64 }
 
-// Writes yields the batch's records. Their values alias the batch.
+// Writes yields the batch's records. Their keys and values alias the batch.
 func (b *Batch) Writes() iter.Seq[record.Write] {
 	return func(yield func(record.Write) bool) {
 		for r := codec.NewReader(b.writes); r.Len() > 0; {
-			key, tag, value := r.Text(), r.Uint(), r.Bytes()
+			name, tag, value := r.Bytes(), r.Uint(), r.Bytes()
+			key := unsafe.String(unsafe.SliceData(name), len(name)) // A batch never changes.
 			w := record.Write{Record: record.Record{Key: key, Tag: tag >> 1, Value: value}, Created: tag&1 == 1}
 			if r.Err() != nil || !yield(w) {
 				return

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"strings"
 	"sync"
+	"syscall"
 	"time"
 )
 
@@ -26,17 +27,21 @@ const (
 	queueBytesMax = 16 << 20
 	// bufferBytesMax is the largest send buffer that is kept for reuse.
 	bufferBytesMax = 4 << 20
+	// directBytesMax is the most that Flush writes itself.
+	directBytesMax = 128 << 10
 	// idleMax closes a connection whose other end has vanished. Fronts ping many
 	// times a second, so a working one is never idle.
 	idleMax      = 10 * time.Second
 	handshakeMax = 2 * time.Second
 )
 
-// Conn is a long-lived connection between a front and a replica. Send may be
-// called from any goroutine, Receive from one.
+// Conn is a long-lived connection between a front and a replica. Receive is for
+// one goroutine, and the other methods for any.
 type Conn struct {
 	socket   net.Conn
+	raw      syscall.RawConn // nil if the socket has none
 	reader   *bufio.Reader
+	arrived  []Envelope
 	extended time.Time // when the read deadline was last moved
 
 	wake    chan struct{}
@@ -46,6 +51,8 @@ type Conn struct {
 		sync.Mutex
 		queue  []byte
 		closed bool
+		// writing says that the writing goroutine has the socket.
+		writing bool
 	}
 }
 
@@ -111,53 +118,89 @@ func Accept(w http.ResponseWriter, r *http.Request) (*Conn, error) {
 
 func newConn(socket net.Conn, reader *bufio.Reader) *Conn {
 	c := &Conn{socket: socket, reader: reader, wake: make(chan struct{}, 1), stopped: make(chan struct{})}
+	if plain, ok := socket.(syscall.Conn); ok {
+		c.raw, _ = plain.SyscallConn() // Without it, all goes through the goroutine.
+	}
 	go c.write()
 	return c
 }
 
-// Send queues e and never blocks. It does not promise delivery.
+// Send queues e for the next Flush. It does not promise delivery.
 func (c *Conn) Send(e Envelope) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.mu.closed || len(c.mu.queue) > queueBytesMax {
+	if !c.mu.closed && len(c.mu.queue) <= queueBytesMax {
+		c.mu.queue = appendFrame(c.mu.queue, e)
+	}
+}
+
+// Flush sends what is queued and never blocks. What the socket takes at once is
+// written here, which spares a wake-up of the writing goroutine.
+func (c *Conn) Flush() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.mu.closed || c.mu.writing || len(c.mu.queue) == 0 {
 		return
 	}
-	c.mu.queue = appendFrame(c.mu.queue, e)
-	select {
-	case c.wake <- struct{}{}:
-	default:
+	if c.raw != nil && len(c.mu.queue) <= directBytesMax {
+		_ = c.raw.Write(c.writeDirect) // The writing goroutine meets any error again.
 	}
+	if len(c.mu.queue) > 0 {
+		c.mu.writing = true
+		c.wake <- struct{}{}
+	}
+}
+
+func (c *Conn) writeDirect(fd uintptr) bool {
+	if n, err := syscall.Write(int(fd), c.mu.queue); err == nil {
+		c.mu.queue = c.mu.queue[:copy(c.mu.queue, c.mu.queue[n:])]
+	}
+	return true
 }
 
 func (c *Conn) write() {
 	defer close(c.stopped)
 	var buffer []byte
 	for range c.wake {
-		c.mu.Lock()
-		buffer, c.mu.queue = c.mu.queue, buffer[:0]
-		c.mu.Unlock()
-		if len(buffer) == 0 {
-			continue
-		}
-		if _, err := c.socket.Write(buffer); err != nil {
-			_ = c.socket.Close() // Receive reports it.
-			return
-		}
-		if cap(buffer) > bufferBytesMax {
-			buffer = nil
+		for buffer = c.takeQueue(buffer); len(buffer) > 0; buffer = c.takeQueue(buffer) {
+			if _, err := c.socket.Write(buffer); err != nil {
+				_ = c.socket.Close() // Receive reports it.
+				return
+			}
 		}
 	}
 }
 
-// Receive returns the next envelope. After an error the Conn must be closed.
-func (c *Conn) Receive() (Envelope, error) {
+// takeQueue swaps the queue for a buffer that has been written.
+func (c *Conn) takeQueue(spare []byte) (queue []byte) {
+	if cap(spare) > bufferBytesMax {
+		spare = nil
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	queue, c.mu.queue, c.mu.writing = c.mu.queue, spare[:0], len(c.mu.queue) > 0
+	return queue
+}
+
+// Receive waits for an envelope, and returns it with any that have arrived
+// behind it. The slice is valid until the next call. After an error the
+// Conn must be closed.
+func (c *Conn) Receive() ([]Envelope, error) {
 	if now := time.Now(); now.Sub(c.extended) > time.Second {
 		c.extended = now
 		if err := c.socket.SetReadDeadline(now.Add(idleMax)); err != nil {
-			return Envelope{}, err
+			return nil, err
 		}
 	}
-	return readFrame(c.reader)
+	clear(c.arrived)
+	for c.arrived = c.arrived[:0]; len(c.arrived) == 0 || frameBuffered(c.reader); {
+		e, err := readFrame(c.reader)
+		if err != nil {
+			return nil, err
+		}
+		c.arrived = append(c.arrived, e)
+	}
+	return c.arrived, nil
 }
 
 // Close ends the connection and drops what is queued. It may be called twice.

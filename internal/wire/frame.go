@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"bufio"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -31,6 +32,15 @@ func appendFrame(b []byte, e Envelope) []byte {
 	binary.LittleEndian.PutUint32(b[start:], uint32(len(payload)))
 	binary.LittleEndian.PutUint32(b[start+4:], crc32.Checksum(payload, castagnoli))
 	return b
+}
+
+// frameBuffered reports whether readFrame would return without waiting.
+func frameBuffered(r *bufio.Reader) bool {
+	if r.Buffered() < frameHeaderBytes {
+		return false
+	}
+	header, _ := r.Peek(frameHeaderBytes)
+	return int64(binary.LittleEndian.Uint32(header)) <= int64(r.Buffered()-frameHeaderBytes)
 }
 
 func readFrame(r io.Reader) (Envelope, error) {

@@ -1,8 +1,8 @@
 package front
 
 import (
-	"context"
 	"reflect"
+	"sync"
 	"time"
 
 	"github.com/quorate-ledger/quorate/internal/sequencer"
@@ -10,11 +10,11 @@ import (
 	"github.com/quorate-ledger/quorate/quorum"
 )
 
-// eventsMax bounds the events that wait for the loop.
-const eventsMax = 1024
-
-// loop is the state that only the event loop's goroutine touches.
-type loop struct {
+// core is the state machines and what goes with them. Whichever goroutine has
+// an input steps them itself, under the lock: handing each input to one
+// goroutine would cost more in wake-ups than a transfer does.
+type core struct {
+	sync.Mutex
 	quorum    *quorum.Front
 	sequencer *sequencer.Sequencer
 	links     map[string]*link
@@ -22,36 +22,58 @@ type loop struct {
 	questions map[uint64]question
 	// commit is the last commit mark that Changed has told of.
 	commit uint64
+	// scanned is the last epoch whose ids were scanned.
+	scanned uint64
+	closed  bool
 }
 
-func (f *Front) run(ctx context.Context) {
+// step runs event under the lock, and carries out what follows from it. It
+// reports false, and does neither, if the front is closed.
+func (f *Front) step(event func()) bool {
+	f.core.Lock()
+	defer f.core.Unlock()
+	if !f.core.closed {
+		event()
+		f.advance()
+	}
+	return !f.core.closed
+}
+
+func (f *Front) keepTime() {
 	ticker := time.NewTicker(wire.Tick)
 	defer ticker.Stop()
 	for {
 		select {
-		case <-f.stopped:
+		case <-f.life.Done():
 			return
-		case event := <-f.events:
-			event()
 		case <-ticker.C:
-			f.loop.sequencer.Tick()
+			f.step(f.tick)
 		}
-		for range len(f.events) {
-			(<-f.events)()
-		}
-		f.advance(ctx)
+	}
+}
+
+func (f *Front) tick() {
+	f.core.sequencer.Tick()
+	if epoch, receipts := f.core.sequencer.WantsIDs(); epoch > f.core.scanned {
+		f.core.scanned = epoch
+		f.running.Go(func() { f.scanIDs(epoch, receipts) })
 	}
 }
 
 // advance carries out what the state machines have decided.
-func (f *Front) advance(ctx context.Context) {
-	ready := f.loop.sequencer.Advance(time.Now().UnixNano())
+func (f *Front) advance() {
+	ready := f.core.sequencer.Advance(time.Now().UnixNano())
 	if ready.Changed {
-		f.relink(ctx)
+		f.relink()
 	}
 	for _, out := range ready.Send {
-		if l := f.loop.links[out.To]; l != nil && l.conn != nil {
+		if l := f.core.links[out.To]; l != nil && l.conn != nil {
 			l.conn.Send(out.Envelope)
+		}
+	}
+	for _, out := range ready.Send {
+		if l := f.core.links[out.To]; l != nil && l.conn != nil {
+			l.conn.Flush()
 		}
 	}
 	for _, notice := range ready.Notices {
@@ -66,11 +88,11 @@ func (f *Front) advance(ctx context.Context) {
 
 // publish shows other goroutines the cluster, and where calls are to go.
 func (f *Front) publish(clusterChanged bool) {
-	q := f.loop.quorum
+	q := f.core.quorum
 	serving, news := q.Epoch() != 0, false
 	if serving {
 		_, commit := q.Positions()
-		news, f.loop.commit = commit != f.loop.commit, commit
+		news, f.core.commit = commit != f.core.commit, commit
 	}
 	if !clusterChanged && !news {
 		return
@@ -88,34 +110,5 @@ func (f *Front) publish(clusterChanged bool) {
 	if news && f.view.changed != nil {
 		close(f.view.changed)
 		f.view.changed = nil
-	}
-}
-
-// post hands event to the loop, and reports whether it could.
-func (f *Front) post(event func()) bool {
-	select {
-	case f.events <- event:
-		return true
-	case <-f.stopped:
-		return false
-	}
-}
-
-var errStopping = &Error{Kind: NoQuorum, Detail: "no quorum: the front is stopping; use another"}
-
-// do runs event on the loop and waits for it. After an error it may yet run.
-func (f *Front) do(ctx context.Context, event func()) error {
-	done := make(chan struct{})
-	f.post(func() {
-		event()
-		close(done)
-	})
-	select {
-	case <-done:
-		return nil
-	case <-f.stopped:
-		return errStopping
-	case <-ctx.Done():
-		return &Error{Kind: Overloaded, Detail: "the front is too busy to answer: try again"}
 	}
 }
