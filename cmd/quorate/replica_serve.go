@@ -32,6 +32,7 @@ for a front. The folder stays tied to this name and to the cluster that it joins
 			return err
 		}
 		cfg.Ready = printChosenPort(cmd, cfg.Listen)
+		tuneCollector(220 << 20) // Pebble's caches lie outside the heap.
 		return replica.Serve(lifetime(), cfg)
 	}
 	return cmd

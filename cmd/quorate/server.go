@@ -39,6 +39,7 @@ A new cluster is formed once every listed replica answers and is empty.`,
 			return err
 		}
 		cfg.Ready = printChosenPort(cmd, cfg.Listen)
+		tuneCollector(400 << 20)
 		return server.Run(lifetime(), cfg)
 	}
 	return cmd
