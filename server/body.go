@@ -67,19 +67,26 @@ func (s *server) grow(c *call, body []byte, sizeMax int) ([]byte, error) {
 	if sizeMax-size < size/2 {
 		size = sizeMax // Not worth another copy.
 	}
-	if !s.bodyBytes.take(int64(size) - c.bodyBytes) {
-		return nil, overloaded("this front holds its limit of %d bytes of request bodies", s.bodyBytes.size)
+	if err := s.chargeBody(c, int64(size)); err != nil {
+		return nil, err
 	}
-	c.bodyBytes = int64(size)
 	return append(make([]byte, 0, size), body...), nil
+}
+
+// chargeBody raises what c holds of the budget for bodies to size.
+func (s *server) chargeBody(c *call, size int64) error {
+	if !s.bodyBytes.take(size - c.bodyBytes) {
+		return overloaded("this front holds its limit of %d bytes of request bodies", s.bodyBytes.size)
+	}
+	c.bodyBytes = size
+	return nil
 }
 
 // refuseBody throws away the rest of a body, within bounds, and returns why.
 // Many clients read no answer until they have sent everything, and would
 // otherwise see only a reset connection.
 func (s *server) refuseBody(c *call, why error) error {
-	s.bodyBytes.give(c.bodyBytes)
-	c.bodyBytes = 0
+	s.release(c)
 	c.allowRead(s.limits.stall)
 	_, _ = io.CopyN(io.Discard, c.web.Request().Body, 4*api.MaxBodyBytes) // The answer is the same however this ends.
 	return why

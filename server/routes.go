@@ -87,10 +87,7 @@ func (s *server) router() http.Handler {
 			e.HEAD(r.path, handle) // Many health checkers send HEAD.
 		}
 	}
-	e.POST(front.PeerPath, func(web echo.Context) error {
-		s.backend.ServeHTTP(web.Response().Writer, web.Request())
-		return nil
-	})
+	e.POST(front.PeerPath, s.servePeer)
 	return e
 }
 
@@ -101,14 +98,7 @@ var sameOrigin http.CrossOriginProtection
 // run is all the middleware there is.
 func (s *server) run(r *route, web echo.Context) error {
 	c := &call{web: web}
-	defer func() {
-		if c.slot != nil {
-			c.slot.give(1)
-		}
-		if c.bodyBytes != 0 {
-			s.bodyBytes.give(c.bodyBytes)
-		}
-	}()
+	defer s.release(c)
 	if s.connections.Load() > s.limits.connections {
 		c.setHeader("Connection", "close")
 	}
@@ -128,12 +118,50 @@ func (s *server) run(r *route, web echo.Context) error {
 		}
 	}
 	if !r.exempt {
-		if !s.requests.take(1) {
-			return overloaded("this front has its limit of %d requests in flight", s.requests.size)
+		if err := s.admit(c); err != nil {
+			return err
 		}
-		c.slot = &s.requests
 	}
 	return r.handle(s, c)
+}
+
+// servePeer hands a forwarded call to the backend. It draws on the same budgets
+// as a client's, or every standby would add its own limit to the primary's load.
+func (s *server) servePeer(web echo.Context) error {
+	c := &call{web: web}
+	defer s.release(c)
+	size := web.Request().ContentLength
+	if size < 0 || size > s.bodyBytes.size {
+		size = s.bodyBytes.size
+	}
+	err := s.admit(c)
+	if err == nil && size > smallBodyBytes {
+		err = s.chargeBody(c, size)
+	}
+	if err != nil {
+		return s.refuseBody(c, err)
+	}
+	s.backend.ServeHTTP(web.Response().Writer, web.Request())
+	return nil
+}
+
+func (s *server) admit(c *call) error {
+	if !s.requests.take(1) {
+		return overloaded("this front has its limit of %d requests in flight", s.requests.size)
+	}
+	c.slot = &s.requests
+	return nil
+}
+
+// release gives back what a call has taken of the budgets.
+func (s *server) release(c *call) {
+	if c.slot != nil {
+		c.slot.give(1)
+	}
+	if c.bodyBytes != 0 {
+		s.bodyBytes.give(c.bodyBytes)
+	}
+	c.slot, c.bodyBytes = nil, 0
 }
 
 func (s *server) getOpenAPI(c *call) error {

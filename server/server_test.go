@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/front"
 	"github.com/quorate-ledger/quorate/internal/ledger"
 )
 
@@ -94,6 +95,7 @@ func TestOverloadIsRefusedAndPasses(t *testing.T) {
 	}
 	h.do("POST /v1/transfers", payment("c", "1")).is(429, "code=overloaded").hasHeader("Retry-After", "1")
 	h.do(bobBalance, "").is(429)
+	h.do("POST "+front.PeerPath, "").is(429)
 	for _, line := range []string{"GET /livez", "GET /readyz", "GET /v1/cluster", "POST /v1/cluster/replicas/r1/fail"} {
 		h.do(line, "").is(200)
 	}
@@ -111,6 +113,7 @@ func TestLargeBodiesShareABudget(t *testing.T) {
 	wg.Go(func() { h.do("POST /v1/transfers", padding+payment("a", "1")).is(200) })
 	<-entered
 	h.do("POST /v1/transfers", padding+payment("b", "1")).is(429, "detail~request bodies")
+	h.do("POST "+front.PeerPath, padding).is(429, "detail~request bodies")
 	h.do("POST /v1/transfers", payment("small", "1"), async).is(202)
 	proceed()
 	wg.Wait()
