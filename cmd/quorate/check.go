@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"time"
@@ -36,6 +37,9 @@ Use a scratch cluster: what the check writes stays in the ledger for good.`,
 		cfg.Patience, cfg.Progress = s.timeout, progress.Set
 		report, err := check.Run(s.ctx, s.client, cfg)
 		progress.End()
+		if err != nil && s.ctx.Err() != nil {
+			err = errors.New("interrupted before the check finished")
+		}
 		if report.Tallies != nil {
 			if err := show(s, report, check.Print); err != nil {
 				return err

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"regexp"
@@ -39,7 +40,11 @@ func reportFailure(cmd *cobra.Command, args []string, err error) int {
 		if text == e.Error() {
 			text = e.Problem.Error()
 		}
-		text += advice(cmd, e)
+		if errors.Is(e, context.Canceled) && errors.Is(e, client.ErrUnreachable) {
+			text = "interrupted" // the front is not to blame
+		} else {
+			text += advice(cmd, e)
+		}
 	}
 	if wantsJSON(cmd, args) {
 		_ = display.JSON(cmd.ErrOrStderr(), f) // there is nowhere left to report to
