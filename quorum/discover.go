@@ -91,7 +91,9 @@ func (f *Front) chooseCluster() {
 
 func (f *Front) explainsList(m wire.Membership) bool {
 	for name, address := range f.configured {
-		if member, ok := m.Find(name); !slices.Contains(m.Former, name) && (!ok || member.Address != address) {
+		// An address can be spelled in several ways, so the identity will do too.
+		member, ok := m.Find(name)
+		if listed := ok && (member.Address == address || f.peerOf(member) != nil); !listed && !slices.Contains(m.Former, name) {
 			return false
 		}
 	}

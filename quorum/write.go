@@ -229,7 +229,7 @@ func (f *Front) reviewPrimary() {
 	switch {
 	case !f.hasQuorum(f.membership, f.live):
 		f.stepDown(f.shortfall())
-	case e.commit == 0 && (e.donor.grant == nil || !f.live(e.donor)):
+	case e.commit == 0 && (f.peer(e.donor.name) != e.donor || e.donor.grant == nil || !f.live(e.donor)):
 		f.stepDown("the donor " + e.donor.name + " left during the write-back")
 	default:
 		f.reviewMembership()

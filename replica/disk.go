@@ -172,12 +172,15 @@ func (n *Node) openGeneration() error {
 	if err != nil {
 		return err
 	}
-	if found.Damage != wire.Sound {
+	switch {
+	case found.Damage != wire.Sound && n.mayHaveAcknowledgedAfter(found.Last()):
 		n.log.Warn("cutting the journal; the replica is marked damaged until it has caught up", zap.Error(found.Problem))
-	} else if found.Problem != nil {
+		n.markDamaged(found.Damage)
+	case found.Damage != wire.Sound:
+		n.log.Warn("cutting the journal, which loses nothing that was acknowledged", zap.Error(found.Problem))
+	case found.Problem != nil:
 		n.log.Warn("dropping old journal segments, which the records cover", zap.Error(found.Problem))
 	}
-	n.markDamaged(found.Damage)
 	if err := n.saveState(); err != nil {
 		return err
 	}
@@ -193,11 +196,19 @@ func (n *Node) openGeneration() error {
 	return n.apply()
 }
 
+// mayHaveAcknowledgedAfter spares the mark to a replica that is sure to have lost
+// nothing: one that has never been in a cluster, and one that saw its own write
+// fail. A needless mark can keep a cluster from forming, or from resuming.
+func (n *Node) mayHaveAcknowledgedAfter(last wire.Point) bool {
+	return n.cluster != 0 && (n.closedAt == nil || *n.closedAt != last)
+}
+
 func (n *Node) closeDisk() {
 	n.stopScrub()
 	n.releaseIf(func(*lease) bool { return true })
 	n.closeIncoming()
 	if n.journal != nil {
+		n.closedAt = new(n.journal.Last())
 		n.journal.Close()
 	}
 	if n.records != nil {
@@ -250,6 +261,9 @@ func (n *Node) reopen() {
 // Close stops the replica. A last checkpoint makes the next start quick.
 func (n *Node) Close() error {
 	defer n.closeDisk()
+	if n.incoming != nil {
+		n.incoming.save()
+	}
 	if n.records == nil {
 		return nil
 	}

@@ -53,7 +53,9 @@ type Node struct {
 	// journal and records are nil while fault or needsCheckpoint is set.
 	journal  *journal.Journal
 	records  *store.Store
-	incoming *store.Incoming
+	incoming *incoming
+	// closedAt is where the journal ended when this process last had it open.
+	closedAt *wire.Point
 	// fault is the error that stopped the replica, which retries in faultTicks.
 	fault      error
 	faultTicks int

@@ -38,21 +38,12 @@ func (n *Node) secede(address string) (uint64, error) {
 	if n.fault != nil {
 		return 0, n.fault
 	}
-	if n.needsCheckpoint {
-		// The records may open after all, if it is the state file that was lost.
-		n.needsCheckpoint = false
-		if err := n.openGeneration(); err != nil {
-			n.closeDisk()
-			return 0, fmt.Errorf("the records in %s cannot be recovered; use another survivor: %w", n.cfg.Dir, err)
-		}
+	if err := n.checkSurvivor(); err != nil {
+		return 0, err
 	}
+	// Only now, so that records which are refused stay set aside.
+	n.needsCheckpoint = false
 	last := n.last()
-	if last.Position == 0 {
-		return 0, fmt.Errorf("the replica in %s holds no data; use another survivor", n.cfg.Dir)
-	}
-	if err := n.scrubNow(); err != nil {
-		return 0, fmt.Errorf("the records in %s cannot be recovered; use another survivor: %w", n.cfg.Dir, err)
-	}
 	alone := n.membership()
 	for _, member := range alone.Members {
 		if member.Name != n.name {
@@ -70,6 +61,24 @@ func (n *Node) secede(address string) (uint64, error) {
 		return 0, err
 	}
 	return last.Position, n.apply()
+}
+
+func (n *Node) checkSurvivor() (err error) {
+	if n.needsCheckpoint {
+		// The records may open after all, if it is the state file that was lost.
+		err = n.openGeneration()
+	}
+	if err == nil && n.last().Position == 0 {
+		return fmt.Errorf("the replica in %s holds no data; use another survivor", n.cfg.Dir)
+	}
+	if err == nil {
+		err = n.scrubNow()
+	}
+	if err != nil {
+		n.closeDisk()
+		return fmt.Errorf("the records in %s cannot be recovered; use another survivor: %w", n.cfg.Dir, err)
+	}
+	return nil
 }
 
 func (n *Node) scrubNow() error {

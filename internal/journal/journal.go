@@ -57,6 +57,9 @@ type index struct {
 // First returns the oldest position held, or one past the last if none is.
 func (x *index) First() uint64 { return x.last.Position + 1 - uint64(len(x.places)) }
 
+// Last returns the end of the journal. A failed Append does not move it.
+func (x *index) Last() wire.Point { return x.last }
+
 // add records b, in place of any batches at and after its position.
 func (x *index) add(b *wire.Batch, at place) {
 	keep := uint64(0)

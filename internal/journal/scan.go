@@ -41,6 +41,14 @@ type Contents struct {
 	lastFrame []byte
 }
 
+// Last returns the end of the journal as Open will leave it.
+func (c *Contents) Last() wire.Point {
+	if len(c.Tail) == 0 {
+		return c.checkpoint
+	}
+	return c.Tail[len(c.Tail)-1].Point
+}
+
 // Create replaces whatever journal is in cfg.Dir by an empty one that follows base.
 func Create(cfg Config, base wire.Point) (*Journal, error) {
 	if err := cfg.FS.RemoveAll(cfg.Dir); err != nil {
