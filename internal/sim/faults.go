@@ -13,14 +13,12 @@ type fault struct {
 	strike func(w *world, f *frontHost, r *replicaHost)
 }
 
-func (f *fault) String() string { return f.name }
-
-var faults []*fault
+var faults []fault
 
 // The table cannot be the variable's initial value: faults start processes,
 // which lead back to it.
 func init() {
-	faults = []*fault{
+	faults = []fault{
 		{"cut-route", func(w *world, f *frontHost, r *replicaHost) { w.partition(only(f), only(r)) }},
 		{"isolate-front", func(w *world, f *frontHost, _ *replicaHost) { w.partition(only(f), w.replicas) }},
 		{"isolate-replica", func(w *world, _ *frontHost, r *replicaHost) { w.partition(w.fronts, only(r)) }},
@@ -59,7 +57,7 @@ func (w *world) storm() {
 func (w *world) strike(f *frontHost, r *replicaHost) {
 	if !w.calm {
 		fault := pick(w, w.faults...)
-		w.logf("fault %s (%s, %s)", fault, f.name, r.name)
+		w.logf("fault %s (%s, %s)", fault.name, f.name, r.name)
 		fault.strike(w, f, r)
 	}
 }
@@ -159,10 +157,13 @@ func (w *world) interrupt(r *replicaHost, end func()) {
 		end()
 		w.after(w.outageTime(), r.start)
 	}
-	if w.chance(0.3) {
+	switch w.random.IntN(4) {
+	case 0:
 		r.onFuse()
-	} else {
-		r.disk.Fuse = 1 + w.random.IntN(pick(w, 2, 6, 20))
+	case 1:
+		r.disk.Fuse, r.disk.FuseInAppend = 1, true
+	default:
+		r.disk.Fuse, r.disk.FuseInAppend = 1+w.random.IntN(pick(w, 2, 6, 20)), false
 	}
 }
 
@@ -177,7 +178,7 @@ func (w *world) blackout(_ *frontHost, first *replicaHost) {
 	w.interrupt(first, func() {
 		first.cutPower()
 		for _, r := range w.replicas {
-			r.disk.Fuse, r.onFuse = 2, r.cutPower
+			r.disk.Fuse, r.disk.FuseInAppend, r.onFuse = 1, true, r.cutPower
 		}
 		w.after(w.latency, func() {
 			if w.calm {

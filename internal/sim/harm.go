@@ -3,6 +3,7 @@ package sim
 import (
 	"math"
 	"slices"
+	"time"
 
 	"github.com/quorate-ledger/quorate/internal/record"
 	"github.com/quorate-ledger/quorate/internal/sim/disk"
@@ -136,13 +137,12 @@ func (w *world) wipe(_ *frontHost, r *replicaHost) {
 // one that it does not have, which the other replicas' digests contradict.
 func (w *world) falsify(_ *frontHost, r *replicaHost) {
 	files := r.disk.Files(disk.TableFile)
-	if len(files) != 1 || r.disk.Full || r.disk.SyncFailure > 0 || w.scrubInterval > calmTimeMax/10 || !w.mayHarm(r, false) {
+	if len(files) != 1 || r.damaged || r.disk.Full || r.disk.SyncFailure > 0 || w.scrubInterval > time.Second || !w.mayHarm(r, false) {
 		return
 	}
 	r.crash()
 	w.after(w.outageTime(), r.start)
-	r.disk.Fuse, r.falsified = 0, true
-	r.disk.MarkRotten(files[0])
+	r.disk.Fuse = 0
 	engine, err := r.disk.OpenEngine(r.disk.PathDir(files[0]), false)
 	if err != nil {
 		return
@@ -151,6 +151,8 @@ func (w *world) falsify(_ *frontHost, r *replicaHost) {
 	if err != nil {
 		return // It is a checkpoint that is still arriving.
 	}
+	r.falsified = true
+	r.disk.MarkRotten(files[0])
 	stray := record.Record{Key: "stray", Tag: 1}
 	if w.chance(0.7) {
 		b := wire.NewBatch(wire.Point{}, 0, nil, []record.Write{{Record: stray, Created: true}})

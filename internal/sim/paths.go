@@ -26,6 +26,7 @@ const (
 	Promotion
 	Handover
 	Eviction
+	IDScan
 	Commit
 	Rejection
 	Replay
@@ -58,6 +59,7 @@ var pathNames = [pathCount]string{
 	Promotion:         "replica promoted to voter",
 	Handover:          "primary resigns",
 	Eviction:          "evicted record read again",
+	IDScan:            "filter of ids filled by a scan",
 	Commit:            "operation committed",
 	Rejection:         "operation rejected",
 	Replay:            "outcome replayed",

@@ -1,6 +1,9 @@
 package sim
 
-import "time"
+import (
+	"fmt"
+	"time"
+)
 
 // plan is what a seed decides before its run. Each run has only some kinds of
 // fault, at rates of its own: a bug that needs three of one kind in a row hides
@@ -21,11 +24,20 @@ type plan struct {
 	stormTime time.Duration
 	// Faults come up to faultGap apart and last up to outage.
 	faultGap, outage time.Duration
-	faults           []*fault
+	faults           []fault
 	// ambush is the chance of a fault at each delicate moment.
 	ambush float64
 	// think is the longest pause between a client's calls.
 	think time.Duration
+}
+
+func (p plan) describe() string {
+	var names []string
+	for _, f := range p.faults {
+		names = append(names, f.name)
+	}
+	p.faults = nil
+	return fmt.Sprintf("%v %+v", names, p)
 }
 
 func (w *world) drawPlan() plan {

@@ -33,6 +33,9 @@ type replicaHost struct {
 	harm
 	// status is the last that the replica has sent in this life, or nil.
 	status *wire.Status
+	// granted is what its next Grant must exceed. Within one Flush, an Ack may
+	// overtake a Grant.
+	granted uint64
 	// chunkVia is the connection that brought the last chunk of a checkpoint.
 	chunkVia *connection
 }
@@ -87,6 +90,7 @@ func (r *replicaHost) flush() {
 	if output.HangUp {
 		r.hangUp()
 	}
+	r.granted = r.w.promises[r.id]
 	for _, reply := range output.Send {
 		r.w.watchReplica(r, reply.Envelope.Message)
 		for _, c := range r.connections {

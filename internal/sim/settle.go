@@ -13,8 +13,9 @@ import (
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
 
-// calmTimeMax is how long a cluster may take to recover.
-const calmTimeMax = 30 * time.Second
+// calmTimeMax is how long a cluster may take to recover. The slowest repair waits
+// for a scrub, which reads five journal segments a second.
+const calmTimeMax = 2 * time.Minute
 
 // settle ends the faults, waits for the cluster to recover, and audits it.
 func (w *world) settle() {

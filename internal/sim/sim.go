@@ -79,7 +79,7 @@ func (w *world) run(storm func()) (result Result) {
 		}
 		result.Paths, result.Fingerprint = w.paths, w.random.Uint64()^w.scheduled^w.tip().Checksum
 	}()
-	w.logf("plan %+v", w.plan)
+	w.logf("plan %s", w.describe())
 	for i := range w.replicaCount + w.spareCount {
 		w.replicas = append(w.replicas, w.newReplica(i))
 	}

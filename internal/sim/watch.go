@@ -49,7 +49,8 @@ func (w *world) watchReplica(r *replicaHost, message wire.Message) {
 	case *wire.Status:
 		w.watchStatus(r, m)
 	case *wire.Grant:
-		w.checkPromise(r, m.Epoch, m.Epoch-1)
+		w.checkPromise(r, m.Epoch, r.granted+1)
+		r.granted = m.Epoch
 		if m.Damage == wire.Sound {
 			w.soundGrants[m.Epoch]++
 		}
@@ -57,7 +58,7 @@ func (w *world) watchReplica(r *replicaHost, message wire.Message) {
 			w.delicate(w.someFront(), r)
 		}
 	case *wire.Ack:
-		w.checkPromise(r, m.Epoch, m.Epoch)
+		w.checkPromise(r, m.Epoch, w.promises[r.id])
 		for i, digest := range m.Digests {
 			w.checkDigest(r, m.Applied-uint64(len(m.Digests)-1-i), digest)
 		}
@@ -71,16 +72,14 @@ func (w *world) watchReplica(r *replicaHost, message wire.Message) {
 	}
 }
 
-// checkPromise requires that a replica which answers in epoch has made no promise
-// above earlierMax.
-func (w *world) checkPromise(r *replicaHost, epoch, earlierMax uint64) {
+func (w *world) checkPromise(r *replicaHost, epoch, epochMin uint64) {
 	if r.id == 0 {
 		return
 	}
-	if promised := w.promises[r.id]; promised > earlierMax {
-		w.fail("promise kept", "%s answers in epoch %d after promising epoch %d", r.name, epoch, promised)
+	if epoch < epochMin {
+		w.fail("promise kept", "%s answers in epoch %d after promising epoch %d", r.name, epoch, w.promises[r.id])
 	}
-	w.promises[r.id] = epoch
+	w.promises[r.id] = max(w.promises[r.id], epoch)
 }
 
 func (w *world) checkDigest(r *replicaHost, position, digest uint64) {

@@ -36,6 +36,9 @@ type Disk struct {
 	// Fuse, if positive, counts down the changes until one panics with Interrupt
 	// instead of happening.
 	Fuse int
+	// FuseInAppend has Fuse count only the syncs of appends: the moments at which
+	// a power cut can tear a journal.
+	FuseInAppend bool
 	// Full fails whatever needs space.
 	Full bool
 	// SyncFailure is the chance that a sync fails.
@@ -83,11 +86,24 @@ func (n *inode) change(c change) {
 	n.changes = append(n.changes, c)
 }
 
+func (n *inode) syncEntries() {
+	for _, c := range n.changes {
+		c.apply(n.durable)
+	}
+	n.changes = nil
+}
+
 // New returns an empty Disk.
 func New(random *rand.Rand) *Disk { return &Disk{random: random, root: newFolder()} }
 
 // step comes before each change.
 func (d *Disk) step() {
+	if !d.FuseInAppend {
+		d.burn()
+	}
+}
+
+func (d *Disk) burn() {
 	if d.Fuse > 0 {
 		if d.Fuse--; d.Fuse == 0 {
 			panic(Interrupt{})

@@ -77,17 +77,29 @@ func (d *Disk) MarkRotten(name string) {
 	n.rotten = true
 }
 
-// Rotten reports whether a damaged file exists, or could after a power cut.
-func (d *Disk) Rotten() bool { return d.root.holdsRot() }
+// Rotten reports whether a damaged file still has a name. If none has, it
+// makes their removal durable, as the kernel would in time.
+func (d *Disk) Rotten() bool {
+	if d.root.holdsRot(false) {
+		return true
+	}
+	d.root.walk("", func(_ string, n *inode) {
+		if n.holdsRot(true) {
+			n.syncEntries()
+		}
+	})
+	return false
+}
 
-func (n *inode) holdsRot() bool {
+// holdsRot looks under n, and if removed is set also at what a power cut could bring back.
+func (n *inode) holdsRot(removed bool) bool {
 	for _, child := range n.entries {
-		if child.holdsRot() {
+		if child.holdsRot(removed) {
 			return true
 		}
 	}
 	for name, child := range n.durable {
-		if child != n.entries[name] && child.holdsRot() {
+		if removed && child != n.entries[name] && child.holdsRot(removed) {
 			return true
 		}
 	}

@@ -84,14 +84,14 @@ func (f *file) SyncData() error { return f.Sync() }
 // later sync writes it.
 func (f *file) Sync() error {
 	n := f.node
+	if f.disk.FuseInAppend && len(n.synced) > 0 && len(n.data) > len(n.synced) {
+		f.disk.burn()
+	}
 	if f.disk.step(); f.disk.syncFails() {
 		n.dirtyFrom, n.dirtyTo = 0, 0
 		return errSync
 	}
-	for _, c := range n.changes {
-		c.apply(n.durable)
-	}
-	n.changes = nil
+	n.syncEntries()
 	n.sync()
 	return nil
 }

@@ -29,18 +29,30 @@ func main() {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(2)
 	}
+	os.Exit(run(chosen, *first, *seeds))
+}
+
+func run(chosen []bug, first, seeds int) (status int) {
+	dir, err := os.MkdirTemp("", "planted")
+	if err == nil {
+		defer func() { _ = os.RemoveAll(dir) }()
+		_, err = build(dir, control, nil)
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		return 2
+	}
 	missed := 0
 	for _, b := range chosen {
-		verdict, err := hunt(b, *first, *seeds)
+		verdict, err := hunt(dir, b, first, seeds)
 		if err != nil {
 			missed++
 			verdict = "FAILED: " + err.Error()
 		}
-		fmt.Printf("%-24s %s\n", b.name, verdict)
+		fmt.Printf("%-25s %s\n", b.name, verdict)
 	}
-	if fmt.Printf("%d of %d planted bugs were caught\n", len(chosen)-missed, len(chosen)); missed > 0 {
-		os.Exit(1)
-	}
+	fmt.Printf("%d of %d planted bugs were caught\n", len(chosen)-missed, len(chosen))
+	return min(missed, 1)
 }
 
 func choose(names []string) ([]bug, error) {
@@ -59,17 +71,12 @@ func choose(names []string) ([]bug, error) {
 }
 
 // hunt returns the violation by which the simulator catches b.
-func hunt(b bug, first, seeds int) (string, error) {
-	dir, err := os.MkdirTemp("", "planted")
-	if err != nil {
-		return "", err
-	}
-	defer func() { _ = os.RemoveAll(dir) }()
+func hunt(dir string, b bug, first, seeds int) (string, error) {
 	files, err := b.apply(".")
 	if err != nil {
 		return "", err
 	}
-	planted, err := build(dir, files)
+	planted, err := build(dir, "planted", files)
 	if err != nil {
 		return "", err
 	}
@@ -82,15 +89,21 @@ func hunt(b bug, first, seeds int) (string, error) {
 		return "", fmt.Errorf("%d seeds do not catch it", seeds)
 	}
 	// A seed that fails anyway proves nothing about the bug.
-	if out, err := exec.Command("go", "run", simulator, "-first", strconv.Itoa(seed), "-seeds", "1").CombinedOutput(); err != nil {
-		return "", fmt.Errorf("seed %d fails without the bug too: %s", seed, out)
+	if other, err := simulate(filepath.Join(dir, control), seed, 1); err != nil {
+		return "", err
+	} else if other != "" {
+		return "", fmt.Errorf("the simulator fails without the bug too: %s", other)
 	}
 	return violation[:min(len(violation), 160)], nil
 }
 
-const simulator = "./internal/sim/simulate"
+const (
+	simulator = "./internal/sim/simulate"
+	// control names the binary with no bug.
+	control = "control"
+)
 
-func build(dir string, files map[string]string) (binary string, err error) {
+func build(dir, name string, files map[string]string) (binary string, err error) {
 	replace := make(map[string]string)
 	for path, text := range files {
 		replace[path] = filepath.Join(dir, strconv.Itoa(len(replace))+".go")
@@ -99,12 +112,12 @@ func build(dir string, files map[string]string) (binary string, err error) {
 		}
 	}
 	overlay, _ := json.Marshal(map[string]any{"Replace": replace}) // Strings always encode.
-	overlayFile, binary := filepath.Join(dir, "overlay.json"), filepath.Join(dir, "simulate")
+	overlayFile, binary := filepath.Join(dir, "overlay.json"), filepath.Join(dir, name)
 	if err := os.WriteFile(overlayFile, overlay, 0o600); err != nil {
 		return "", err
 	}
 	if out, err := exec.Command("go", "build", "-overlay", overlayFile, "-ldflags=-s -w", "-o", binary, simulator).CombinedOutput(); err != nil {
-		return "", fmt.Errorf("the patched tree does not compile: %w\n%s", err, out)
+		return "", fmt.Errorf("the %s simulator does not compile: %w\n%s", name, err, out)
 	}
 	return binary, nil
 }
