@@ -38,7 +38,7 @@ func (s *server) readBody(c *call) error {
 		switch {
 		case len(body) > api.MaxBodyBytes:
 			return s.refuseBody(c, bodyTooLarge())
-		case err == io.EOF:
+		case errors.Is(err, io.EOF):
 			c.body = body
 			return nil
 		case errors.Is(err, os.ErrDeadlineExceeded):

@@ -284,7 +284,7 @@ func TestMembershipErrors(t *testing.T) {
 		`{"name":"r4"}`:                    `lacks "address"`,
 		`{"name":"","address":"a:1"}`:      `"name" is empty`,
 		`{"name":"r4","address":"nohost"}`: "HOST:PORT",
-		`{"name":"r4","adress":"a:1"}`:     `unknown field "adress"`,
+		`{"name":"r4","location":"a:1"}`:   `unknown field "location"`,
 	} {
 		h.do("POST /v1/cluster/replicas", body).is(400, "detail~"+words)
 	}
