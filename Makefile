@@ -30,6 +30,8 @@ lint: $(GOLANGCI_LINT)
 	go vet -tags heavy ./...
 	$(GOLANGCI_LINT) run
 
+include mk/*.mk
+
 $(GOLANGCI_LINT):
 	GOBIN="$(CURDIR)/bin" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
 	mv bin/golangci-lint $@

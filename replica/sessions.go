@@ -8,7 +8,7 @@ import (
 
 // leaseTicks is how long a silent front counts as alive. It is how long a
 // standby waits for a primary that hangs; one that dies closes its connection.
-const leaseTicks = 40
+const leaseTicks = 50
 
 // session is a connection from a front.
 type session struct {

@@ -53,6 +53,7 @@ func (f *Front) keepTime() {
 }
 
 func (f *Front) tick() {
+	f.ticks.Add(1)
 	f.core.sequencer.Tick()
 	if epoch, receipts := f.core.sequencer.WantsIDs(); epoch > f.core.scanned {
 		f.core.scanned = epoch

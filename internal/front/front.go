@@ -92,6 +92,7 @@ type Front struct {
 	running sync.WaitGroup
 
 	core  core
+	ticks atomic.Uint64
 	route atomic.Pointer[route]
 	view  struct {
 		sync.Mutex

@@ -12,6 +12,11 @@ import (
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
 
+const (
+	pulsePause = 200 * time.Millisecond
+	stallMax   = 5 * time.Second
+)
+
 // link keeps a connection to one replica.
 type link struct {
 	name    string
@@ -73,8 +78,9 @@ func (f *Front) converse(ctx context.Context, l *link) error {
 	if err != nil {
 		return err
 	}
-	defer conn.Close()
-	defer context.AfterFunc(ctx, conn.Close)()
+	ctx, end := context.WithCancel(ctx)
+	defer end()
+	f.running.Go(func() { f.pulse(ctx, conn) })
 	f.stepFor(l, func() {
 		l.conn = conn
 		f.core.quorum.Connected(l.name, l.address)
@@ -90,6 +96,31 @@ func (f *Front) converse(ctx context.Context, l *link) error {
 				f.deliver(e.Message)
 			}
 		})
+	}
+}
+
+// pulse keeps the front's place with a replica while one long step, on a starved
+// machine, holds up the pings. It gives up on a step that seems never to end, so
+// that a standby takes over. It closes conn when ctx ends.
+func (f *Front) pulse(ctx context.Context, conn *wire.Conn) {
+	defer conn.Close()
+	ticker := time.NewTicker(pulsePause)
+	defer ticker.Stop()
+	for seen, stalled := f.ticks.Load(), time.Duration(0); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+		now := f.ticks.Load()
+		if stalled += pulsePause; now != seen {
+			stalled = 0
+		}
+		if now-seen < uint64(pulsePause/wire.Tick)/2 && stalled < stallMax {
+			conn.Send(wire.Envelope{Message: &wire.Pulse{}})
+			conn.Flush()
+		}
+		seen = now
 	}
 }
 

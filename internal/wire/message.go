@@ -42,6 +42,7 @@ const (
 	kindInstall
 	kindHeal
 	kindRebuild
+	kindPulse
 )
 
 var newMessage = map[uint64]func() Message{
@@ -61,6 +62,7 @@ var newMessage = map[uint64]func() Message{
 	kindInstall:   func() Message { return new(Install) },
 	kindHeal:      func() Message { return new(Heal) },
 	kindRebuild:   func() Message { return new(Rebuild) },
+	kindPulse:     func() Message { return new(Pulse) },
 }
 
 // Code encodes or decodes e.

@@ -39,6 +39,12 @@ func (m *Ping) code(c *Coder) {
 	c.Uint(&m.Epoch)
 }
 
+// Pulse says only that its sender is alive, though too busy to Ping.
+type Pulse struct{}
+
+func (*Pulse) kind() uint64 { return kindPulse }
+func (*Pulse) code(*Coder)  {}
+
 // SetFailed fails or restores a replica. The answer is a Status with ID.
 type SetFailed struct {
 	ID     uint64
