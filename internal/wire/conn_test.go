@@ -1,0 +1,96 @@
+package wire
+
+import (
+	"bufio"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func listen(t *testing.T, handler http.HandlerFunc) (address string) {
+	server := httptest.NewServer(handler)
+	t.Cleanup(server.Close)
+	return server.Listener.Addr().String()
+}
+
+func echo(w http.ResponseWriter, r *http.Request) {
+	conn, err := Accept(w, r)
+	if err != nil {
+		return
+	}
+	defer conn.Close()
+	for arrived, err := conn.Receive(); err == nil; arrived, err = conn.Receive() {
+		for _, e := range arrived {
+			conn.Send(e)
+		}
+		conn.Flush()
+	}
+}
+
+func TestConnCarriesMessagesInOrderUntilClosed(t *testing.T) {
+	conn, err := Dial(t.Context(), listen(t, echo))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	// The large message goes through the writing goroutine, and none may overtake it.
+	large := Envelope{Message: &Answer{Refusal: strings.Repeat("x", 2<<20)}}
+	want := slices.Concat(filled(), []Envelope{large}, filled())
+	for _, e := range want {
+		conn.Send(e)
+		conn.Flush()
+	}
+	var got []Envelope
+	for len(got) < len(want) {
+		arrived, err := conn.Receive()
+		if err != nil {
+			t.Fatal(err)
+		}
+		got = append(got, arrived...)
+	}
+	if !reflect.DeepEqual(got, want) {
+		t.Fatal("the messages came back changed, or in another order")
+	}
+	conn.Close()
+	conn.Send(filled()[0])
+	if e, err := conn.Receive(); err == nil {
+		t.Errorf("received %+v after Close", e)
+	}
+}
+
+func TestDialSaysWhatAnsweredInPlaceOfAReplica(t *testing.T) {
+	for want, handler := range map[string]http.HandlerFunc{
+		"is not a replica: it answered 404": http.NotFound,
+		"this replica speaks quorate/1": func(w http.ResponseWriter, r *http.Request) {
+			r.Header.Set("Upgrade", "quorate/2")
+			echo(w, r)
+		},
+		"does not answer as a replica": func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) },
+	} {
+		if _, err := Dial(t.Context(), listen(t, handler)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestPeerThatDoesNotReadCostsBoundedMemoryAndNoWaiting(t *testing.T) {
+	near, far := net.Pipe()
+	defer far.Close()
+	conn := newConn(near, bufio.NewReader(near))
+	defer conn.Close()
+	const messageBytes = 1 << 20
+	e := Envelope{Message: &Answer{Refusal: strings.Repeat("x", messageBytes)}}
+	for range 3 * queueBytesMax / messageBytes {
+		conn.Send(e)
+		conn.Flush()
+	}
+	conn.mu.Lock()
+	defer conn.mu.Unlock()
+	if queued := len(conn.mu.queue); queued > queueBytesMax+2*messageBytes {
+		t.Errorf("%d bytes are queued", queued)
+	}
+}
