@@ -217,7 +217,10 @@ func (w *world) judgeWrite(f *frontHost, c *sequencer.Call, requests [][]*operat
 }
 
 func (w *world) newReading() *reading {
-	r := &reading{accounts: accounts, polled: w.recentOperation(), since: w.tip().Position}
+	r := &reading{accounts: accounts, since: w.tip().Position}
+	if w.chance(0.3) {
+		r.polled = w.recentOperation()
+	}
 	if w.chance(0.5) {
 		r.accounts = []account{pick(w, accounts...), pick(w, accounts...)}
 	}
@@ -262,11 +265,11 @@ func (w *world) querySnapshot(r *reading, position uint64) {
 			return
 		}
 		name := pick(w, readable...)
-		f.ask(name, wire.Query{AppliedMin: position, Keys: keys[:2]}, func(first *wire.Answer) {
+		f.ask(name, wire.Query{AppliedMin: position, Keys: keys[:1]}, func(first *wire.Answer) {
 			if first.Refusal != "" {
 				return
 			}
-			f.ask(name, wire.Query{Snapshot: first.Snapshot, Keys: keys[2:]}, func(second *wire.Answer) {
+			f.ask(name, wire.Query{Snapshot: first.Snapshot, Keys: keys[1:]}, func(second *wire.Answer) {
 				if f.quorum.Send(name, &wire.Release{Snapshot: first.Snapshot}); second.Refusal == "" {
 					w.paths[SnapshotRead]++
 					w.checkRead(r, slices.Concat(first.Records, second.Records))

@@ -23,6 +23,7 @@ func init() {
 		{"isolate-front", func(w *world, f *frontHost, _ *replicaHost) { w.partition(only(f), w.replicas) }},
 		{"isolate-replica", func(w *world, _ *frontHost, r *replicaHost) { w.partition(w.fronts, only(r)) }},
 		{"split", (*world).split},
+		{"depose", (*world).depose},
 		{"reset", (*world).reset},
 		{"crash-front", func(w *world, f *frontHost, _ *replicaHost) { w.crashFront(f) }},
 		{"pause-front", func(w *world, f *frontHost, _ *replicaHost) { w.pause(f.process) }},
@@ -70,6 +71,33 @@ func (w *world) delicate(f *frontHost, r *replicaHost) {
 	}
 }
 
+// strand lets what a primary sends from now on reach only r. Then the primary
+// dies, and the next must do without r. Done to one primary after another, it
+// leaves tails of several epochs that conflict.
+func (w *world) strand(f *frontHost, r *replicaHost) {
+	if w.calm || w.now < w.strandAt {
+		return
+	}
+	w.logf("fault strand (%s, %s)", f.name, r.name)
+	w.strandAt = w.now + 3*w.latency
+	for i := range w.replicas {
+		if i != r.index {
+			w.routes[f.index][i].cutUntil[toReplica] = w.strandAt
+		}
+	}
+	w.after(w.strandAt-w.now, func() {
+		if w.calm {
+			return
+		}
+		f.crash()
+		f.start()
+		w.routes = [frontsMax][replicasMax]route{}
+		for i := range w.fronts {
+			w.routes[i][r.index].cutUntil = [2]time.Duration{w.now + time.Second, w.now + time.Second}
+		}
+	})
+}
+
 // someFront prefers those that think they are primary.
 func (w *world) someFront() *frontHost {
 	f := pick(w, w.fronts...)
@@ -110,6 +138,26 @@ func (w *world) split(f *frontHost, r *replicaHost) {
 			if route.cutUntil = [2]time.Duration{}; withF != (front == f) {
 				route.cutUntil = [2]time.Duration{until, until}
 			}
+		}
+	}
+}
+
+// depose makes a primary the last to know: the replicas see it go at once, and it
+// hears nothing more, except perhaps from r, which only it can reach.
+func (w *world) depose(f *frontHost, r *replicaHost) {
+	until, keepOne := w.now+w.outage/2+w.upTo(w.outage), w.chance(0.5)
+	for i, l := range f.links {
+		if keepOne && i == r.index {
+			for _, other := range w.fronts {
+				if other != f {
+					w.routes[other.index][i].cutUntil = [2]time.Duration{until, until}
+				}
+			}
+			continue
+		}
+		if w.routes[f.index][i].cutUntil = [2]time.Duration{until, until}; l != nil && l.conn != nil {
+			l.conn.tellReplica()
+			w.after(until-w.now, l.conn.tellFront)
 		}
 	}
 }

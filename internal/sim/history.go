@@ -24,6 +24,9 @@ type history struct {
 	// soundGrants counts the promises of undamaged replicas, by epoch.
 	soundGrants map[uint64]int
 
+	// relaySource last gave batches from its journal.
+	relaySource *replicaHost
+
 	// committed is indexed by position.
 	committed []moment
 	// records, writtenIn and membership are as of the last committed batch.
@@ -114,7 +117,9 @@ func (w *world) sawAppend(f *frontHost, to *replicaHost, m *wire.Append) {
 	}
 	for _, b := range m.Batches {
 		if b.Epoch < m.Epoch && m.Commit == 0 {
-			w.paths[WriteBack]++
+			if w.paths[WriteBack]++; w.chance(w.stranding) {
+				w.after(0, func() { w.strand(f, w.relaySource) })
+			}
 		}
 		if b.Epoch != m.Epoch || w.batches[b.Checksum] != nil {
 			continue
@@ -125,6 +130,9 @@ func (w *world) sawAppend(f *frontHost, to *replicaHost, m *wire.Append) {
 			w.sawTakeover(r, &b)
 		} else if !b.Follows(r.last) {
 			w.fail("one primary", "epoch %d has batch %d after batch %d", m.Epoch, b.Position, r.last.Position)
+		}
+		if w.chance(w.stranding) && (b.Point == r.opening || w.chance(0.3)) {
+			w.strand(f, pick(w, w.replicas...))
 		}
 		if r.last = b.Point; b.Membership != nil {
 			w.proposals = append(w.proposals, &b)

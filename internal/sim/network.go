@@ -27,6 +27,8 @@ type route struct {
 type network struct {
 	routes      [frontsMax][replicasMax]route
 	connections uint64
+	// strandAt is when the primary that is being stranded dies.
+	strandAt time.Duration
 }
 
 // connection joins one life of a front to one life of a replica. Each end learns

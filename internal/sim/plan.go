@@ -27,6 +27,8 @@ type plan struct {
 	faults           []fault
 	// ambush is the chance of a fault at each delicate moment.
 	ambush float64
+	// stranding is the chance that a new primary is stranded.
+	stranding float64
 	// think is the longest pause between a client's calls.
 	think time.Duration
 }
@@ -67,6 +69,11 @@ func (w *world) drawPlan() plan {
 		ambush:    pick(w, 0, 0.1, 0.3, 0.6),
 	}
 	p.think = time.Duration(p.clientCount) * pick(w, 50*ms, 150*ms, 400*ms)
+	if w.chance(0.2) {
+		// Small segments make a write-back take several steps.
+		p.stranding, p.checkpointBytes = pick(w, 0.3, 0.6), 300
+		p.faultGap *= 3
+	}
 	share := pick(w, 0.15, 0.3, 0.6)
 	for len(p.faults) == 0 {
 		for _, f := range faults {

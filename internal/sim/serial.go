@@ -119,7 +119,7 @@ func (w *world) checkOutcome(op *operation, got *ledger.Outcome) {
 	}
 }
 
-// reading is a read of some balances, and of whether one operation has a receipt.
+// reading is a read of some balances, and perhaps of whether an operation has a receipt.
 type reading struct {
 	accounts []account
 	polled   *operation
@@ -128,9 +128,12 @@ type reading struct {
 }
 
 func (r *reading) keys() []string {
-	keys := []string{ledger.ReceiptKey(r.polled.id)}
+	var keys []string
 	for _, a := range r.accounts {
 		keys = append(keys, balanceKeys[a])
+	}
+	if r.polled != nil {
+		keys = append(keys, ledger.ReceiptKey(r.polled.id))
 	}
 	return keys
 }
@@ -139,10 +142,10 @@ func (r *reading) keys() []string {
 func (w *world) checkRead(r *reading, records []record.Record) {
 	got := make([]ledger.Balance, len(r.accounts))
 	for i, a := range r.accounts {
-		got[i] = w.decodeBalance(a, records[1+i])
+		got[i] = w.decodeBalance(a, records[i])
 	}
 	for position := r.since; position <= w.tip().Position; position++ {
-		same := (records[0].Tag != 0) == (r.polled.decidedAt != 0 && r.polled.decidedAt <= position)
+		same := r.polled == nil || (records[len(got)].Tag != 0) == (r.polled.decidedAt != 0 && r.polled.decidedAt <= position)
 		for i, a := range r.accounts {
 			same = same && w.committed[position].books.at(a).shows(&got[i])
 		}
@@ -150,8 +153,7 @@ func (w *world) checkRead(r *reading, records []record.Record) {
 			return
 		}
 	}
-	w.fail("linearizable read", "no position from %d to %d has a receipt of %s with tag %d, and %+v",
-		r.since, w.tip().Position, r.polled.id, records[0].Tag, got)
+	w.fail("linearizable read", "no position from %d to %d has what a read of %q shows: %+v", r.since, w.tip().Position, r.keys(), records)
 }
 
 // checkAckAll requires that a quorum has applied the write. Which other replicas

@@ -68,6 +68,7 @@ func (w *world) watchReplica(r *replicaHost, message wire.Message) {
 	case *wire.Answer:
 		if len(m.Batches) > 0 {
 			w.paths[RelayedBatches]++
+			w.relaySource = r
 		}
 	}
 }

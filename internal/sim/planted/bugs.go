@@ -15,8 +15,12 @@ var bugs = []bug{
 	{"longest-donor", []patch{
 		{"quorum", "a.grant.Last.Compare(b.grant.Last)", "cmp.Compare(a.grant.Last.Position, b.grant.Last.Position)"},
 	}},
+	// The primary still waits for its opening batch before it serves.
 	{"old-epoch-by-count", []patch{
 		{"quorum", "synced < e.opening ||", ""},
+		{"quorum", "f.primary == nil || f.primary.commit == 0", "f.primary == nil || f.primary.commit < f.primary.opening"},
+		{"quorum", "case e.commit == 0 &&", "case e.commit < e.opening &&"},
+		{"quorum", "(f.primary.commit == 0 && p", "(f.primary.commit < f.primary.opening && p"},
 		{"quorum", "if e := f.primary; e.commit == 0 {", "if e := f.primary; e.commit < e.opening {"},
 	}},
 	// Each write is synced only when the next one comes.
