@@ -39,6 +39,7 @@ one command alone, from a variable such as QUORATE_STATUS_URL.`,
 	addGroup(root, "Read the ledger:",
 		newBalanceCommand(), newStatementCommand(), newHoldersCommand(), newAssetsCommand(), newCapTableCommand(),
 		newCompaniesCommand(), newOffersCommand(), newHoldsCommand(), newShowTransferCommand(), newEventsCommand())
+	addGroup(root, "Use files:", newImportCommand(), newExportCommand())
 	root.AddCommand(newVersionCommand())
 	return root
 }

@@ -1,0 +1,110 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate-ledger/quorate/internal/display"
+	"github.com/quorate-ledger/quorate/internal/importer"
+	"github.com/quorate-ledger/quorate/internal/table"
+)
+
+// exitRowsRejected tells a script that the import ran to its end, unlike exitFailure.
+const exitRowsRejected = 3
+
+var errRowsRejected = errors.New("the ledger rejected")
+
+func newImportCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "import transfers|holders [FILE]",
+		Short: "Apply a CSV, TSV, xlsx or JSON Lines file, each row once",
+		Long: `Check a whole file, or standard input, and then apply its rows in order. Running
+the command again applies no row twice. It exits with 3 if the ledger rejects rows.
+
+Transfers have from, to, asset and amount, and may have id and date. Holders have
+holder, and may have asset, balance and overdraft. Both may have metadata.KEY.
+A field comes from the column of its name, or from --map.`,
+		Example: `  quorate import holders customers.xlsx
+  quorate import transfers payroll.csv --name 2026-03 --rejected rejected.csv
+  quorate import transfers orders.csv --register --map 'from={account}' \
+      --map 'to={bank}:{payee}' --map asset=CZK --map 'metadata.kind={symbol}'`,
+		Args: takes(1, 2),
+	}
+	var o importer.Options
+	flags := cmd.Flags()
+	flags.StringArrayVar(&o.Maps, "map", nil, "`FIELD=TEMPLATE`, where {column} stands for a cell; may be repeated")
+	flags.BoolVar(&o.KeepColumns, "keep-columns", false, "store as metadata each column that is not named after a field")
+	flags.BoolVar(&o.Register, "register", false, "create the holders that the ledger lacks")
+	flags.BoolVar(&o.DryRun, "dry-run", false, "check the file, and write nothing")
+	flags.StringVar(&o.Name, "name", "", "`NAME` of this import; under a new name the same rows apply again")
+	rejected := flags.String("rejected", "", "`FILE` for the rejected rows and their reasons")
+	flags.StringVar(&o.Decimal, "decimal", "", "decimal `MARK`: point or comma (default as the amounts show)")
+	flags.StringVar(&o.DateOrder, "date-order", "", "`ORDER` of dates: dmy, mdy or ymd (default as the dates show)")
+	zone := flags.String("time-zone", "UTC", "`ZONE` of dates that name none, such as Europe/Prague")
+	flags.StringVar(&o.Encoding, "encoding", "", "`ENCODING` of a file that is not Unicode, such as windows-1250")
+	flags.StringVar(&o.Delimiter, "delimiter", "", "`CHARACTER` between cells, or tab (default as the header shows)")
+	flags.StringVar(&o.Sheet, "sheet", "", "`NAME` of a workbook's sheet (default the one that has the columns)")
+	// A server's QUORATE_NAME must not change which rows count as applied.
+	ownVariableOnly(cmd, "name")
+	return patientCommand(cmd, time.Minute, func(s *session) (err error) {
+		if o.Kind = importer.Kind(s.args[0]); o.Kind != importer.Transfers && o.Kind != importer.Holders {
+			return fmt.Errorf("cannot import %q: give transfers or holders, and then the file", o.Kind)
+		}
+		if o.Zone, err = time.LoadLocation(*zone); err != nil {
+			return fmt.Errorf("--time-zone: %w", err)
+		}
+		if err = runImport(s, o, *rejected); errors.Is(err, errRowsRejected) {
+			reportFailure(cmd, nil, err)
+			os.Exit(exitRowsRejected)
+		}
+		return err
+	})
+}
+
+func runImport(s *session, o importer.Options, rejectedPath string) error {
+	const heapBytesMax = 128 << 20
+	tuneCollector(heapBytesMax)
+	file, err := importer.Open(s.ctx, cmp.Or(optional(s.args, 1), "-"), s.cmd.InOrStdin())
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }() // it was only read
+
+	var rejected *table.File
+	if rejectedPath != "" {
+		input, _ := file.Stat() // a failure shows again when the file is read
+		if output, err := os.Stat(rejectedPath); err == nil && os.SameFile(input, output) {
+			return fmt.Errorf("--rejected %s is the file to import: name another", rejectedPath)
+		}
+		o.Rejected = func(columns []table.Column) (_ table.Writer, err error) {
+			rejected, err = table.Create(rejectedPath, table.FormatOf(rejectedPath), columns)
+			return rejected, err
+		}
+	}
+	checking, applying := s.progress("Checking"), s.progress("Importing")
+	o.Checking = checking.Set
+	o.Applying = func(done, total uint64) {
+		// A file that fits in one batch is done before anybody could read a bar.
+		if done < total {
+			applying.Set(done, total)
+		}
+	}
+	summary, err := importer.Run(s.ctx, s.client, file, o)
+	checking.End()
+	applying.End()
+	if rejected != nil {
+		err = errors.Join(err, rejected.Close())
+	}
+	if err == nil || summary.Committed > 0 {
+		err = errors.Join(err, show(s, summary, importer.Print))
+	}
+	if err == nil && summary.Rejected > 0 {
+		return fmt.Errorf("%w %d of %s, first %s", errRowsRejected, summary.Rejected, display.Count(summary.Rows, "row"), summary.FirstRejection)
+	}
+	return err
+}

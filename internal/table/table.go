@@ -1,0 +1,190 @@
+// Package table reads and writes tables as CSV, TSV, xlsx and JSON Lines.
+//
+// It finds what a file marks or shows about itself: format, encoding, delimiter
+// and header. It gives cells as text and never interprets them, except where the
+// format has types of its own. Rows stream, so memory does not grow with a file.
+package table
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"os"
+	"slices"
+	"strings"
+)
+
+// Kind says how far a cell's text can be trusted.
+type Kind uint8
+
+// The kinds of cell.
+const (
+	// Text is as somebody typed it.
+	Text Kind = iota
+	// Exact comes from a typed format: if it is a number, its decimal mark is a point.
+	Exact
+	// Broken has no usable value, and its text says why.
+	Broken
+)
+
+// Cell is one value, without outer spaces.
+type Cell struct {
+	Text string
+	Kind Kind
+}
+
+// Row is a line of a table. A reader reuses Cells for the next row.
+type Row struct {
+	// Line counts from 1, and is where the row begins.
+	Line  int
+	Cells []Cell
+	// Fault, if not empty, says why the row's cells cannot be told apart.
+	Fault string
+}
+
+// Cell returns the cell of a column, which is empty if the row is short.
+func (r *Row) Cell(column int) Cell {
+	if column < len(r.Cells) {
+		return r.Cells[column]
+	}
+	return Cell{}
+}
+
+func (r *Row) blank() bool { return r.Fault == "" && filled(r.Cells) == 0 }
+
+// filled is the number of cells up to the last that is not empty.
+func filled(cells []Cell) int {
+	n := len(cells)
+	for n > 0 && cells[n-1].Text == "" {
+		n--
+	}
+	return n
+}
+
+// Options settle what a file leaves open. All but Score may be empty.
+type Options struct {
+	Encoding, Delimiter, Sheet string
+	// Score says how much a row looks like the header that the caller expects.
+	Score func(names []string) int
+}
+
+// Table is an open file, which can be read any number of times.
+type Table struct {
+	// Columns are the names in the header, which is on HeaderLine.
+	Columns    []string
+	HeaderLine int
+	// Guessed is set once a cell that is not UTF-8 has been read as Windows-1252.
+	Guessed bool
+
+	file  *os.File
+	size  int64
+	read  int64
+	rows  iter.Seq2[*Row, error]
+	close func() error
+}
+
+// headerRowsMax bounds the titles and notes that may stand above a header.
+const headerRowsMax = 100
+
+// Open tells the format from the content. The caller closes file after the Table.
+func Open(file *os.File, options Options) (*Table, error) {
+	info, err := file.Stat()
+	if err != nil {
+		return nil, err
+	}
+	t := &Table{file: file, size: info.Size(), close: func() error { return nil }}
+	head := make([]byte, 4096)
+	n, err := file.ReadAt(head, 0)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	switch head = head[:n]; {
+	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
+		err = t.openWorkbook(options)
+	case bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
+		err = errors.New("this is an xls file or a workbook with a password: save it as xlsx or CSV, with no password")
+	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
+		err = errors.New("the file is compressed: pipe it through gunzip")
+	default:
+		err = t.openText(head, options)
+	}
+	if err == nil && len(t.Columns) == 0 {
+		err = errors.New("the file is empty: it needs a header that names its columns")
+	}
+	if err != nil {
+		return nil, errors.Join(err, t.Close())
+	}
+	return t, nil
+}
+
+// Close removes what reading a workbook has left in the temporary folder.
+func (t *Table) Close() error { return t.close() }
+
+// Progress returns how many of the file's bytes the current pass has read.
+func (t *Table) Progress() (done, total uint64) { return uint64(t.read), uint64(t.size) }
+
+// Rows yields the rows below the header that are not blank, from the first.
+func (t *Table) Rows() iter.Seq2[*Row, error] {
+	return func(yield func(*Row, error) bool) {
+		for row, err := range t.rows {
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			if row.Line > t.HeaderLine && !row.blank() && !yield(row, nil) {
+				return
+			}
+		}
+	}
+}
+
+// header is a row that may name the columns.
+type header struct {
+	names       []string
+	line, score int
+	// width includes empty cells at the end.
+	width int
+}
+
+func (h header) beats(other header) bool {
+	return h.score > other.score || h.score == 0 && other.score == 0 && len(h.names) > len(other.names)
+}
+
+// findHeader returns the first of the rows that score highest, or else of the widest.
+func findHeader(rows iter.Seq2[*Row, error], score func([]string) int) (best header, err error) {
+	seen := 0
+	for row, err := range rows {
+		if err != nil {
+			return best, err
+		}
+		if row.blank() {
+			continue
+		}
+		h := header{line: row.Line, width: len(row.Cells)}
+		for i, cell := range row.Cells[:filled(row.Cells)] {
+			if cell.Kind == Broken {
+				cell.Text = fmt.Sprint("column ", i+1)
+			}
+			h.names = append(h.names, cell.Text)
+		}
+		if h.score = score(h.names); h.beats(best) {
+			best = h
+		}
+		if seen++; seen == headerRowsMax {
+			break
+		}
+	}
+	return best, nil
+}
+
+// trim also removes the invisible characters that come with pasted text.
+func trim(text string) string {
+	if n := len(text); n == 0 || text[0] > ' ' && text[0] < 0x7f && text[n-1] > ' ' && text[n-1] < 0x7f {
+		return text
+	}
+	return strings.TrimFunc(text, func(r rune) bool {
+		return strings.TrimSpace(string(r)) == "" || slices.Contains([]rune{0xfeff, 0x200b, 0x200e, 0x200f, 0x2060, 0x1a}, r)
+	})
+}
