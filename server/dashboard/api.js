@@ -1,0 +1,60 @@
+// Calls to the front that served the page. Every call is short: a stream or a long poll in
+// each tab would use up the six connections that a browser allows to one host.
+
+const patienceMs = 8000;
+
+/** An error answer, or with status 0 the lack of any answer. */
+export class Problem extends Error {
+  /** @param {number} status @param {string} code @param {string} detail */
+  constructor(status, code, detail) {
+    super(detail);
+    this.status = status;
+    this.code = code;
+  }
+}
+
+/** A template tag that percent-encodes values. @param {TemplateStringsArray} parts @param {...string} values @returns {string} */
+export const path = (parts, ...values) => String.raw(parts, ...values.map(encodeURIComponent));
+
+/** @param {string} url @param {RequestInit} [options] @returns {Promise<any>} */
+export async function call(url, options) {
+  let response, body;
+  try {
+    response = await fetch(url, { cache: 'no-store', signal: AbortSignal.timeout(patienceMs), ...options });
+    body = await response.json();
+  } catch {
+    throw new Problem(0, 'no_answer', 'The front does not answer.');
+  }
+  if (!response.ok) throw new Problem(response.status, body.code, body.detail);
+  return body;
+}
+
+let sequential = false;
+
+/** With no quorum, reads go to one replica. @param {boolean} available */
+export function setAvailable(available) {
+  sequential = !available;
+}
+
+/** Reads from the ledger. Empty parameters are left out. @param {string} url @param {Object} [query] @returns {Promise<any>} */
+export function read(url, query = {}) {
+  const given = new URLSearchParams(Object.entries(query).filter(([, value]) => value != null && value !== ''));
+  if (sequential) given.set('consistency', 'sequential');
+  return call(given.size ? `${url}?${given}` : url);
+}
+
+/**
+ * Reads up to count items of a list, whose pages may be short.
+ * @param {string} url @param {number} count @param {Object} [filter]
+ * @returns {Promise<{items: any[], more: boolean}>}
+ */
+export async function list(url, count, filter = {}) {
+  const items = [];
+  let cursor;
+  do {
+    const page = await read(url, { ...filter, cursor, limit: Math.min(count - items.length, 1000) });
+    items.push(...page.items);
+    cursor = page.next;
+  } while (cursor && items.length < count);
+  return { items, more: Boolean(cursor) };
+}

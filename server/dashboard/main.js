@@ -1,0 +1,73 @@
+// Connects the URL, the poll and the pages.
+
+import { clusterPage } from './cluster.js';
+import { h, show } from './dom.js';
+import { holdersPage } from './holders.js';
+import { marketPage } from './market.js';
+import { badge, empty } from './parts.js';
+import { pulse, startPolling } from './pulse.js';
+import { referencePage } from './reference.js';
+import { route } from './route.js';
+import { startTheme } from './theme.js';
+
+const pages = new Map([['cluster', clusterPage], ['holders', holdersPage], ['market', marketPage], ['api', referencePage]]);
+const main = document.querySelector('main');
+
+/** @type {import('./parts.js').Page} */
+let page;
+let pageName;
+
+/** @returns {import('./parts.js').Page} */
+const missingPage = () => ({ title: 'Not found', content: empty('There is no such page', h('a', { href: '#/cluster' }, 'Go to the cluster')) });
+
+/** Follows the URL. A page stays in place while only its parameters change. */
+function navigate() {
+  const name = route().page;
+  if (name !== pageName) {
+    const first = !page;
+    [pageName, page] = [name, (pages.get(name) ?? missingPage)()];
+    main.replaceChildren(h('div.stack', page.content));
+    document.title = `${page.title} · Quorate`;
+    for (const link of document.querySelectorAll('.top nav a')) link.ariaCurrent = link.hash === `#/${name}` ? 'page' : null;
+    if (!first) main.focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }
+  // Until the first poll, it is not known whether reads can count on a quorum.
+  if (pulse.cluster || pulse.problem) refresh(true);
+}
+
+/** @param {boolean} changed */
+function refresh(changed) {
+  page.tick?.();
+  for (const part of page.parts ?? []) {
+    if (changed || (part.failed && !pulse.problem)) part.refresh();
+  }
+}
+
+/** Shows on every page whether writes can commit. */
+function showHealth() {
+  const { cluster, problem } = pulse;
+  let [tone, label, notice] = ['good', 'Quorum', null];
+  if (problem) {
+    [tone, label] = ['bad', 'Offline'];
+    notice = [h('strong', problem.message), ' What you see may be out of date. The page keeps trying. ',
+      cluster?.fronts.filter((f) => f.name !== pulse.activity.front && /^https?:/.test(f.url))
+        .map((f) => [h('a', { href: f.url }, `Open front ${f.name}`), ' '])];
+  } else if (!cluster.available) {
+    [tone, label] = ['bad', 'No quorum'];
+    notice = [h('strong', 'Writes cannot commit.'), ' Balances come from a single replica, and may be behind.'];
+  } else if (cluster.replicas.some((r) => r.state !== 'up')) {
+    [tone, label] = ['warn', 'Quorum, degraded'];
+  }
+  show(document.getElementById('health'), badge(tone, label));
+  show(document.getElementById('banner'), notice && h('p', notice));
+}
+
+startTheme(document.getElementById('theme'));
+document.getElementById('skip').onclick = () => main.focus();
+addEventListener('hashchange', navigate);
+navigate();
+startPolling((changed) => {
+  showHealth();
+  refresh(changed);
+});
