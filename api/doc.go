@@ -45,6 +45,10 @@ const (
 	AckAll    = "all"
 )
 
+// HeaderSequence, on the answer to a sequential read, is the last sequence that
+// the answer reflects. Passing it as "after" keeps the next read from going back.
+const HeaderSequence = "Quorate-Sequence"
+
 // Segment percent-encodes a holder, code or id for use in a path. Unlike
 // url.PathEscape it also protects "." and "..", which proxies would resolve.
 func Segment(s string) string {

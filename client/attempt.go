@@ -98,6 +98,9 @@ func (c *Client) open(ctx context.Context, f *front, r *request) (io.ReadCloser,
 		}
 	}
 	f.answers.Add(1)
+	if sequence, err := strconv.ParseUint(resp.Header.Get(api.HeaderSequence), 10, 64); err == nil {
+		c.Observe(sequence)
+	}
 	if resp.StatusCode == http.StatusOK || resp.StatusCode == http.StatusAccepted {
 		return resp.Body, attempt{front: f}
 	}

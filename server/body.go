@@ -1,6 +1,7 @@
 package server
 
 import (
+	"context"
 	"errors"
 	"io"
 	"net/http"
@@ -79,6 +80,21 @@ func (s *server) chargeBody(c *call, size int64) error {
 		return overloaded("this front holds its limit of %d bytes of request bodies", s.bodyBytes.size)
 	}
 	c.bodyBytes = size
+	return nil
+}
+
+// awaitTurn holds a large body back while enough others are being worked on.
+func (s *server) awaitTurn(c *call) error {
+	if c.bodyBytes == 0 {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(c.context(), s.limits.turn)
+	defer cancel()
+	weight := min(c.bodyBytes, s.limits.workBytes)
+	if s.work.Acquire(ctx, weight) != nil {
+		return overloaded("this front is working on its limit of %d bytes of large requests", s.limits.workBytes)
+	}
+	c.workBytes = weight
 	return nil
 }
 

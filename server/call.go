@@ -24,6 +24,7 @@ type call struct {
 	// What the call has taken of the server's budgets.
 	slot      *budget
 	bodyBytes int64
+	workBytes int64
 }
 
 func (c *call) context() context.Context { return c.web.Request().Context() }

@@ -2,7 +2,10 @@ package server
 
 import (
 	"context"
+	"strconv"
 
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/ledger"
 	"github.com/quorate-ledger/quorate/internal/record"
 )
 
@@ -31,7 +34,7 @@ func get[T any](s *server, c *call, query func(context.Context, record.Getter) (
 		return result, err
 	}
 	if level.sequential {
-		return viewAt(c.context(), s, level, func(ctx context.Context, snap record.Snapshot) (T, error) {
+		return view(s, c, func(ctx context.Context, snap record.Snapshot) (T, error) {
 			return query(ctx, snap)
 		})
 	}
@@ -46,7 +49,16 @@ func view[T any](s *server, c *call, query func(context.Context, record.Snapshot
 	if err != nil {
 		return result, err
 	}
-	return viewAt(c.context(), s, level, query)
+	return viewAt(c.context(), s, level, func(ctx context.Context, snap record.Snapshot) (T, error) {
+		if level.sequential {
+			sequence, err := ledger.LastSequence(ctx, snap)
+			if err != nil {
+				return result, err
+			}
+			c.setHeader(api.HeaderSequence, strconv.FormatUint(sequence, 10))
+		}
+		return query(ctx, snap)
+	})
 }
 
 func viewAt[T any](

@@ -47,7 +47,11 @@ func (s *server) followEvents(c *call, level consistency) (err error) {
 			case err == nil && more:
 				continue
 			case err != nil && c.web.Response().Committed && passing(err):
-				recheck = time.Second // An open stream outlives a loss of the quorum.
+				// An open stream outlives a loss of the quorum, and says why it is silent.
+				recheck = time.Second
+				if err := st.comment(problemFor(err).Detail); err != nil {
+					return err
+				}
 			case err != nil:
 				return err
 			}

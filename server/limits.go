@@ -14,6 +14,10 @@ type limits struct {
 	requests, waiters int64
 	// bodyBytes bounds the memory held by bodies above smallBodyBytes.
 	bodyBytes int64
+	// workBytes bounds how much of them is being decoded or run. A body waits
+	// for at most turn, so that a flood is refused before it has cost anything.
+	workBytes int64
+	turn      time.Duration
 	// Above connections, each answer closes its connection. The spare ones keep
 	// the health routes reachable, and any beyond them is closed at once.
 	connections, spareConnections int64
@@ -45,12 +49,14 @@ var defaultLimits = limits{
 	requests:         4096,
 	waiters:          2048,
 	bodyBytes:        3 * api.MaxBodyBytes,
+	workBytes:        8 << 20,
+	turn:             time.Second,
 	connections:      8192,
 	spareConnections: 1024,
 	queueOperations:  100_000,
 	queueBytes:       2 * api.MaxBodyBytes,
 
-	submit:    4 * time.Second,
+	submit:    3500 * time.Millisecond,
 	read:      3 * time.Second,
 	asyncHold: 50 * time.Millisecond,
 	asyncLife: 60 * time.Second,

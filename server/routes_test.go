@@ -137,7 +137,10 @@ func TestEveryRouteAnswersAsDescribed(t *testing.T) {
 	h.do("DELETE /v1/cluster/replicas/r1", "").is(200, "replicas.0.name=r2")
 	h.do("GET /livez", "").is(200, "front=f1")
 	h.do("GET /readyz", "").is(200, "status=ok")
-	h.do("GET /", "").is(200, "links.0=/openapi.yaml")
+	h.do("GET /v1/cluster/activity", "").is(200, "front=f1")
+	h.do("GET /openapi.json", "").is(200, "info.title=Quorate")
+	h.do("GET /", "").is(200)
+	h.do("GET /dashboard/main.js", "").is(200)
 	if got := h.do("GET /openapi.yaml", "").is(200).body; string(got) != api.OpenAPI() {
 		t.Error("/openapi.yaml is not the embedded file")
 	}
@@ -186,7 +189,7 @@ func TestWithoutAQuorumOnlySequentialReadsAndTheClusterAnswer(t *testing.T) {
 		if strings.Contains(path, "?") {
 			separator = "&"
 		}
-		h.do("GET "+path+separator+"consistency=sequential", "").is(200, facts...)
+		h.do("GET "+path+separator+"consistency=sequential", "").is(200, facts...).hasHeader(api.HeaderSequence, "20")
 		h.do("GET "+path+separator+"consistency=sequential&after=21", "").is(503, "detail~reached")
 	}
 	h.do("POST /v1/verify", "").is(503, "code=no_quorum")

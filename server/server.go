@@ -6,8 +6,10 @@ import (
 	"net"
 	"net/http"
 	"sync/atomic"
+	"time"
 
 	"go.uber.org/zap"
+	"golang.org/x/sync/semaphore"
 )
 
 // headerBytesMax leaves room for a cursor and a few percent-encoded ids.
@@ -20,8 +22,11 @@ type server struct {
 	log     *zap.Logger
 	queue   *queue
 
+	activity *activity
+
 	requests, waiters, bodyBytes, verifications budget
 	connections                                 atomic.Int64
+	work                                        *semaphore.Weighted
 
 	// running ends when a clean stop begins, and long polls and streams with it.
 	running context.Context
@@ -29,7 +34,9 @@ type server struct {
 }
 
 func newServer(name string, b backend, l limits, log *zap.Logger) *server {
-	s := &server{name: name, backend: b, limits: l, log: log, queue: newQueue(b, l, log)}
+	seen := &activity{started: time.Now()}
+	b = &timedBackend{backend: b, latency: &seen.latency}
+	s := &server{name: name, backend: b, limits: l, log: log, queue: newQueue(b, l, log), work: semaphore.NewWeighted(l.workBytes), activity: seen}
 	s.requests.size, s.waiters.size, s.bodyBytes.size, s.verifications.size = l.requests, l.waiters, l.bodyBytes, 1
 	s.running, s.stop = context.WithCancel(context.Background())
 	return s
@@ -47,6 +54,7 @@ func (s *server) serve(ctx context.Context, listener net.Listener, ready func())
 		ErrorLog:       zap.NewStdLog(s.log),
 	}
 	go s.queue.dispatch()
+	go s.activity.watch(s.running, s.backend.Cluster)
 	failed := make(chan error, 1)
 	go func() { failed <- web.Serve(listener) }()
 	ready()

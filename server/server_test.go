@@ -120,6 +120,19 @@ func TestLargeBodiesShareABudget(t *testing.T) {
 	h.do("POST /v1/transfers", padding+payment("b", "1")).is(200)
 }
 
+func TestALargeBodyWaitsItsTurnAndSmallOnesDoNot(t *testing.T) {
+	h := funded(t, func(l *limits) { l.workBytes, l.turn, l.submit = 1, time.Millisecond, time.Hour })
+	padding := strings.Repeat(" ", 100<<10)
+	entered, proceed := h.memory.block()
+	var wg sync.WaitGroup
+	wg.Go(func() { h.do("POST /v1/transfers", padding+payment("a", "1")).is(200) })
+	<-entered
+	h.do("POST /v1/transfers", padding+payment("b", "1")).is(429, "detail~large requests")
+	h.do("POST /v1/transfers", payment("small", "1"), async).is(202)
+	proceed()
+	wg.Wait()
+}
+
 func TestStreamsHaveABoundOfTheirOwn(t *testing.T) {
 	h := funded(t, func(l *limits) { l.waiters, l.requests = 1, 1 })
 	h.follow("GET /v1/events", "Event").next()

@@ -5,6 +5,7 @@ import (
 	"context"
 	"net/http"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -61,6 +62,12 @@ func (st *stream) event(id uint64, data any) error {
 	return err
 }
 
+// comment sends a line that clients of server-sent events skip.
+func (st *stream) comment(text string) error {
+	st.pending.WriteString(": " + strings.Join(strings.Fields(text), " ") + "\n\n")
+	return st.flush()
+}
+
 // line sends one line of JSON.
 func (st *stream) line(value any) error {
 	if err := encodeJSON(&st.pending, value); err != nil {
@@ -85,8 +92,7 @@ func (st *stream) flush() error {
 // one read. It returns an error when the stream is over.
 func (st *stream) await(changed <-chan struct{}, recheck time.Duration) error {
 	if time.Since(st.flushed) >= st.limits.keepAlive {
-		st.pending.WriteString(": keep-alive\n\n")
-		if err := st.flush(); err != nil {
+		if err := st.comment("keep-alive"); err != nil {
 			return err
 		}
 	}

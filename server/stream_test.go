@@ -2,6 +2,7 @@ package server
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -41,15 +42,19 @@ func TestAStreamOutlivesTimeoutsAndALostQuorum(t *testing.T) {
 	const timeout = 500 * time.Millisecond
 	h := funded(t, func(l *limits) { l.stall, l.answer, l.keepAlive = timeout, timeout, timeout/5 })
 	events := h.follow("GET /v1/events?after=3", "Event")
-	h.memory.fail(errNoQuorum)
-	for keepAlives := 0; keepAlives < 8; {
-		if !events.lines.Scan() {
-			t.Fatalf("the stream ended: %v", events.lines.Err())
-		}
-		if events.lines.Text() == ": keep-alive" {
-			keepAlives++
+	awaitComments := func(n int, text string) {
+		for lines := 0; n > 0; lines++ {
+			if !events.lines.Scan() || lines > 200 {
+				t.Fatalf("the stream has no comment %q: %v", text, events.lines.Err())
+			}
+			if strings.HasPrefix(events.lines.Text(), ": "+text) {
+				n--
+			}
 		}
 	}
+	awaitComments(8, "keep-alive")
+	h.memory.fail(errNoQuorum)
+	awaitComments(1, "no quorum")
 	h.memory.fail(nil)
 	h.do("POST /v1/transfers", payment("p", "1")).is(200)
 	events.next().is(200, "id=p")

@@ -18,7 +18,7 @@ import (
 // running that command again under a new id could apply it twice.
 const (
 	exitFailure        = 1
-	exitOutcomeUnknown = 3
+	exitOutcomeUnknown = 4
 )
 
 // failure is the JSON form of an error. Its fields are a problem document's.

@@ -76,7 +76,10 @@ func cutName(b []byte) (name, rest string) {
 
 // pageValue returns nil only for a page that was never written.
 func pageValue(rec record.Record) []byte {
-	if rec.Tag != 0 && rec.Value == nil {
+	switch {
+	case rec.Tag == 0:
+		return nil
+	case rec.Value == nil:
 		return []byte{}
 	}
 	return rec.Value
