@@ -26,7 +26,8 @@ import (
 )
 
 const (
-	modelAsset = "UNIT"
+	modelAsset    = "UNIT"
+	depositHolder = "depositor"
 	// unknownsMax bounds the writes of one history that stay unknown, since each
 	// doubles the search. The others are sent again until they have an outcome.
 	unknownsMax = 4
@@ -36,20 +37,27 @@ const (
 // with an Idempotency-Key header, and ids here go in the body.
 var chaosHTTP = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: chaosCallers + bankCallers}}
 
+// patient is longer than a front takes to answer 503.
+const patient = 7 * time.Second
+
 // attempt makes one request to any front, and decodes a 200 into answer.
 func (c *chaos) attempt(random *rand.Rand, method, path string, body, answer any) (verdict, api.Code) {
 	// Callers mostly leave a front that hangs, and sometimes wait for its 503.
 	timeout := 700 * time.Millisecond
 	if random.IntN(3) == 0 {
-		timeout = 7 * time.Second
+		timeout = patient
 	}
+	return c.attemptAt(c.fronts[random.IntN(len(c.fronts))], timeout, method, path, body, answer)
+}
+
+func (c *chaos) attemptAt(front *node, timeout time.Duration, method, path string, body, answer any) (verdict, api.Code) {
 	ctx, cancel := context.WithTimeout(c.t.Context(), timeout)
 	defer cancel()
 	var text []byte
 	if body != nil {
 		text, _ = json.Marshal(body) // The API's types always encode.
 	}
-	url := c.fronts[random.IntN(len(c.fronts))].url() + path
+	url := front.url() + path
 	request, _ := http.NewRequestWithContext(ctx, method, url, bytes.NewReader(text)) // The URL is the test's own.
 	r, err := chaosHTTP.Do(request)
 	if failure, ok := errors.AsType[*net.OpError](err); ok && failure.Op == "dial" {
@@ -212,6 +220,36 @@ func (g *chaosGroup) write(random *rand.Rand, c modelCall) (answer modelAnswer) 
 	}
 	answer.shown = g.stateOf(outcome.Balances...)
 	return answer
+}
+
+// arrive starts deposits at a steady pace, whether or not the earlier ones have
+// ended, and each waits for its answer. They meet an outage at every stage, and
+// so draw the no_quorum answers that callers stuck in one request would miss.
+func (c *chaos) arrive(random *rand.Rand) {
+	var deposits sync.WaitGroup
+	defer deposits.Wait()
+	for pace := time.Tick(100 * time.Millisecond); !c.stopping.Load(); <-pace {
+		front := c.fronts[random.IntN(len(c.fronts))]
+		deposits.Go(func() {
+			op := api.Transfer{ID: client.NewID(), From: api.External, To: depositHolder, Asset: modelAsset, Amount: "1"}
+			learnt, code := c.attemptAt(front, patient, http.MethodPost, "/v1/transfers", op, new(api.Outcome))
+			if learnt == verdictRefused && code != "" {
+				c.noteRefused(op.ID)
+				learnt += ": " + verdict(code)
+			}
+			c.count("deposit write " + string(learnt))
+		})
+	}
+}
+
+// checkDeposits belongs between rounds.
+func (c *chaos) checkDeposits() {
+	balance, err := c.client.Balance(c.t.Context(), depositHolder, modelAsset)
+	must(c.t, err)
+	done, unknown := c.totals["deposit write done"], c.totals["deposit write unknown"]
+	if applied := int(c.units(balance.Balance)); applied < done || applied > done+unknown {
+		c.t.Errorf("%d deposits were applied, with %d acknowledged and %d unknown", applied, done, unknown)
+	}
 }
 
 func (c *chaos) noteRefused(id string) {

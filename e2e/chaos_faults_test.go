@@ -51,7 +51,7 @@ func (c *chaos) injectFaults(random *rand.Rand, duration time.Duration) (notes [
 		}
 		// Most faults end near the protocol's timers, and some outlast a request.
 		length := between(50*time.Millisecond, 2*time.Second)
-		if random.IntN(6) == 0 {
+		if random.IntN(5) == 0 {
 			length = between(4*time.Second, 7*time.Second)
 		}
 		// A stream of its own keeps what one fault draws from shifting the next.
@@ -79,7 +79,7 @@ func (c *chaos) startFault(random *rand.Rand, active []fault) fault {
 			return slices.ContainsFunc(active, func(f fault) bool { return slices.Contains(f.nodes, n) })
 		})
 	}
-	switch random.IntN(20) {
+	switch random.IntN(22) {
 	case 0, 1:
 		return c.killFault("SIGKILL a front", free(front))
 	case 2, 3:
@@ -99,6 +99,11 @@ func (c *chaos) startFault(random *rand.Rand, active []fault) fault {
 	case 17:
 		return partitionFault(random, "a front from the standbys", front.name, c.doors[f:f+1])
 	case 18:
+		majority := slices.Concat(c.replicas[r:], c.replicas[:r])[:len(c.replicas)/2+1]
+		return c.killFault("SIGKILL a majority", free(majority...))
+	case 19:
+		return partitionFault(random, "every front from the replicas", "all", slices.Concat(c.links...))
+	case 20:
 		// The front keeps only this replica, which the other fronts lose.
 		links := slices.Concat(slices.Delete(slices.Clone(c.links[f]), r, r+1), slices.Delete(c.linksTo(r), f, f+1))
 		return partitionFault(random, "a front and a replica from the rest", front.name+" "+replica.name, links)

@@ -69,6 +69,7 @@ func TestChaos(t *testing.T) {
 	defer c.report()
 	defer chaosHTTP.CloseIdleConnections()
 	c.do(api.CreateAsset{Code: modelAsset})
+	c.do(api.Register{Holder: depositHolder})
 	bank := c.openBank()
 
 	c.began = time.Now()
@@ -125,6 +126,7 @@ func (c *chaos) playRound(round int, bank *chaosBank) {
 	for i := range bankCallers {
 		callers.Go(func() { bank.call(c.random(round, 100+i)) })
 	}
+	callers.Go(func() { c.arrive(c.random(round, 200)) })
 	faults := c.injectFaults(c.random(round, 0), min(chaosRound, *chaosDuration-time.Since(c.began)))
 	c.settle()
 	stop()
@@ -137,6 +139,7 @@ func (c *chaos) playRound(round int, bank *chaosBank) {
 		}
 	}
 	bank.readLast()
+	c.checkDeposits()
 	// Each id is looked for after two rounds, in case it applies late.
 	for _, id := range c.refused {
 		if outcome, err := c.client.Poll(c.t.Context(), id, 0); !errors.Is(err, client.ErrUnknownOperation) {
