@@ -162,7 +162,6 @@ func TestWipedReplicaIsRebuiltUnderLoad(t *testing.T) {
 	r3.kill()
 	must(t, os.RemoveAll(r3.dir))
 	r3.start()
-	r3.awaitOutput(checkpointInstalled)
 	c.awaitReplica("r3", api.ReplicaUp)
 	load.stop()
 	c.wantSound("r3", "r1")

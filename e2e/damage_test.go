@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"errors"
+	"fmt"
 	"net/http"
 	"os"
 	"slices"
@@ -20,17 +21,19 @@ const (
 
 // flipBit changes the middle of a file in place, so that a process that has it
 // open sees the change too.
-func flipBit(t testing.TB, path string) {
-	t.Helper()
+func flipBit(path string) error {
 	file, err := os.OpenFile(path, os.O_RDWR, 0)
-	must(t, err)
+	if err != nil {
+		return err
+	}
 	defer file.Close()
 	middle, b := sizeOf(path)/2, make([]byte, 1)
-	_, err = file.ReadAt(b, middle)
-	must(t, err)
+	if _, err := file.ReadAt(b, middle); err != nil {
+		return err
+	}
 	b[0] ^= 0x10
 	_, err = file.WriteAt(b, middle)
-	must(t, err)
+	return err
 }
 
 func largest(t testing.TB, paths []string) string {
@@ -54,10 +57,10 @@ func TestDamageToAStoppedReplicaIsNoticedAndRepaired(t *testing.T) {
 			must(t, os.Truncate(path, sizeOf(path)-1001))
 		}},
 		"bit in the journal": {logged: journalCut, damage: func(t *testing.T, r *node) {
-			flipBit(t, largest(t, r.files("journal/*")))
+			must(t, flipBit(largest(t, r.files("journal/*"))))
 		}},
 		"bit in a table": {clean: true, logged: recordsSetAside, damage: func(t *testing.T, r *node) {
-			flipBit(t, largest(t, r.files("records/*.sst")))
+			must(t, flipBit(largest(t, r.files("records/*.sst"))))
 			r.command = append(r.command, "--scrub-interval", "200ms")
 		}},
 		"lost table": {clean: true, logged: recordsSetAside, damage: func(t *testing.T, r *node) {
@@ -93,13 +96,25 @@ func TestScrubFindsDamageThatNothingReads(t *testing.T) {
 	c.fill(128)
 	c.awaitAgreement()
 
-	flipBit(t, largest(t, r3.files("journal/*")))
+	must(t, flipBit(largest(t, r3.files("journal/*"))))
 	r3.awaitOutput(journalRewritten)
 	c.awaitAgreement()
 
-	// Rewriting the journal has moved the records into a table.
-	flipBit(t, largest(t, r3.files("records/*.sst")))
-	r3.awaitOutput(recordsSetAside)
+	// Rewriting the journal moves the records into tables. A compaction may replace
+	// the damaged one with what it had read before, which leaves nothing to find.
+	damaged := ""
+	r3.await(func() error {
+		tables := r3.files("records/*.sst")
+		if strings.Contains(r3.output(), recordsSetAside) {
+			return nil
+		}
+		if len(tables) > 0 && !slices.Contains(tables, damaged) {
+			if table := largest(t, tables); sizeOf(table) > 64<<10 && flipBit(table) == nil {
+				damaged = table
+			}
+		}
+		return fmt.Errorf("r3 has not found the flipped bit in %q", damaged)
+	})
 	r3.awaitOutput(checkpointInstalled)
 	c.wantSound("r3", "r1")
 }
@@ -110,18 +125,25 @@ func TestDamagedTableIsNeverServed(t *testing.T) {
 	r3 := c.node("r3")
 	c.fill(128)
 	c.awaitAgreement()
+	read := func(list string) response {
+		return c.node("f1").request(http.MethodGet, list+"?limit=1000&consistency=sequential", "")
+	}
+	sound := map[string]response{"/v1/holders": read("/v1/holders"), "/v1/events": read("/v1/events")}
 	r3.terminate()
-	flipBit(t, largest(t, r3.files("records/*.sst")))
+	must(t, flipBit(largest(t, r3.files("records/*.sst"))))
 	r3.start()
 	c.awaitAgreement()
 
 	// With the others failed, sequential reads can come only from r3.
 	c.fail("r1", "r2")
-	for _, path := range []string{"/v1/holders", "/v1/events"} {
-		r := c.node("f1").request(http.MethodGet, path+"?limit=1000&consistency=sequential", "")
+	for list, want := range sound {
+		r := read(list)
 		if r.status != http.StatusOK {
 			wantProblem(t, r, http.StatusServiceUnavailable, api.CodeNoQuorum)
 			break
+		}
+		if string(r.body) != string(want.body) {
+			t.Errorf("%s reads differently from the damaged replica", list)
 		}
 	}
 	wantText(t, r3.output(), recordsSetAside)
