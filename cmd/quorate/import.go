@@ -87,13 +87,7 @@ func runImport(s *session, o importer.Options, rejectedPath string) error {
 		}
 	}
 	checking, applying := s.progress("Checking"), s.progress("Importing")
-	o.Checking = checking.Set
-	o.Applying = func(done, total uint64) {
-		// A file that fits in one batch is done before anybody could read a bar.
-		if done < total {
-			applying.Set(done, total)
-		}
-	}
+	o.Checking, o.Applying = progressAbove(4<<20, checking), progressAbove(5000, applying)
 	summary, err := importer.Run(s.ctx, s.client, file, o)
 	checking.End()
 	applying.End()
@@ -107,4 +101,13 @@ func runImport(s *session, o importer.Options, rejectedPath string) error {
 		return fmt.Errorf("%w %d of %s, first %s", errRowsRejected, summary.Rejected, display.Count(summary.Rows, "row"), summary.FirstRejection)
 	}
 	return err
+}
+
+// progressAbove shows nothing for a job that ends before anybody could read a bar.
+func progressAbove(small uint64, progress *display.Progress) func(done, total uint64) {
+	return func(done, total uint64) {
+		if total > small {
+			progress.Set(done, total)
+		}
+	}
 }

@@ -198,6 +198,8 @@ func (p *parser) asset(required bool) string {
 	return code
 }
 
+var scientific = regexp.MustCompile(`^-?\d([.,]\d+)?[eE][+-]?\d+$`)
+
 func (p *parser) amount(f field, asset string) string {
 	cell, ok := p.value(f, f == fieldAmount)
 	if !ok {
@@ -208,6 +210,12 @@ func (p *parser) amount(f field, asset string) string {
 	// A row that states the scale 3 says that 1.234 has three decimals.
 	if cell.Kind == table.Exact || scale == 3 && p.fields[fieldScale] != nil && p.numbers.Mark == 0 {
 		value, err = amount.Parse(cell.Text)
+	}
+	if errors.Is(err, amount.ErrSyntax) && known && strings.ContainsAny(cell.Text, "eE") && scientific.MatchString(cell.Text) {
+		// A spreadsheet rounds when it shows an exponent. Nothing is lost only if the digits reach the smallest unit.
+		if value, err = amount.Parse(strings.Replace(cell.Text, ",", ".", 1)); err == nil && (value.Scale < scale || value.Scale == 0) {
+			err = errors.New("may have been rounded by a spreadsheet: write the amount without an exponent")
+		}
 	}
 	if errors.Is(err, amount.ErrSyntax) {
 		value, err = p.numbers.Parse(cell.Text, asset)

@@ -6,10 +6,13 @@
 package spelling
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
 	"strings"
+
+	"golang.org/x/text/width"
 
 	"github.com/quorate-ledger/quorate/internal/amount"
 )
@@ -48,7 +51,7 @@ func (n *Numbers) Parse(text, asset string) (amount.Decimal, error) {
 	mark := byte('.')
 	switch {
 	case !pointFits && !commaFits:
-		return amount.Decimal{}, fmt.Errorf("%q is not an amount of %s: write a number such as 1234.50", text, asset)
+		return amount.Decimal{}, fmt.Errorf("%q is not an amount of %s: write a number such as 1234.50", text, cmp.Or(asset, "an asset"))
 	case pointFits && commaFits && asPoint == asComma:
 	case pointFits && commaFits:
 		if mark = n.Mark; mark == 0 {
@@ -89,7 +92,7 @@ func (n *Numbers) learn(mark byte, text string) error {
 
 // undress removes a number's sign and currency.
 func undress(text, asset string) (body string, negative bool) {
-	body = separators.Replace(text)
+	body = separators.Replace(width.Fold.String(text))
 	if strings.HasPrefix(body, "(") && strings.HasSuffix(body, ")") {
 		body = "-" + body[1:len(body)-1]
 	}

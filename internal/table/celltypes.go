@@ -25,7 +25,7 @@ type cellType struct {
 // Without types, the number 1.234 could not be told from the ambiguous text, nor
 // a date from a count.
 type cellTypes struct {
-	part    io.ReadCloser
+	part    fs.File
 	decoder *xml.Decoder
 	// cells are those of the row last read, which is on line.
 	line  int

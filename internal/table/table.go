@@ -80,10 +80,13 @@ type Table struct {
 
 	file  *os.File
 	size  int64
-	read  int64
+	pass  pass
 	rows  iter.Seq2[*Row, error]
 	close func() error
 }
+
+// pass counts the bytes of the text or the sheet that is being read.
+type pass struct{ read, total int64 }
 
 // headerRowsMax bounds the titles and notes that may stand above a header.
 const headerRowsMax = 100
@@ -122,8 +125,8 @@ func Open(file *os.File, options Options) (*Table, error) {
 // Close removes what reading a workbook has left in the temporary folder.
 func (t *Table) Close() error { return t.close() }
 
-// Progress returns how many of the file's bytes the current pass has read.
-func (t *Table) Progress() (done, total uint64) { return uint64(t.read), uint64(t.size) }
+// Progress returns how many bytes the current pass has read.
+func (t *Table) Progress() (done, total uint64) { return uint64(t.pass.read), uint64(t.pass.total) }
 
 // Rows yields the rows below the header that are not blank, from the first.
 func (t *Table) Rows() iter.Seq2[*Row, error] {

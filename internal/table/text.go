@@ -93,8 +93,8 @@ func (r countingReader) Read(p []byte) (int, error) {
 }
 
 func (t *Table) lines(decoding encoding.Encoding) *lines {
-	t.read = 0
-	var r io.Reader = countingReader{io.NewSectionReader(t.file, 0, t.size), &t.read}
+	t.pass = pass{total: t.size}
+	var r io.Reader = countingReader{io.NewSectionReader(t.file, 0, t.size), &t.pass.read}
 	if decoding != nil {
 		r = decoding.NewDecoder().Reader(r)
 	}

@@ -19,6 +19,7 @@ import (
 type workbook struct {
 	file    *excelize.File
 	archive *zip.Reader
+	pass    *pass
 	is1904  bool
 	formats map[int]numberFormat
 }
@@ -36,7 +37,7 @@ func (t *Table) openWorkbook(options Options) error {
 		return fmt.Errorf("the file is not a readable xlsx workbook: %w", err)
 	}
 	t.close = file.Close
-	w := &workbook{file: file, formats: map[int]numberFormat{}}
+	w := &workbook{file: file, pass: &t.pass, formats: map[int]numberFormat{}}
 	if w.archive, err = zip.NewReader(t.file, t.size); err != nil {
 		return err
 	}
@@ -87,6 +88,10 @@ func (w *workbook) read(sheet string, yield func(*Row) bool) error {
 		return err
 	}
 	defer func() { _ = types.part.Close() }() // It was only read.
+	info, err := types.part.Stat()
+	if err != nil {
+		return err
+	}
 	rows, err := w.file.Rows(sheet)
 	if err != nil {
 		return err
@@ -102,6 +107,7 @@ func (w *workbook) read(sheet string, yield func(*Row) bool) error {
 		if err != nil {
 			return fmt.Errorf("line %d: %w", line, err)
 		}
+		*w.pass = pass{read: types.decoder.InputOffset(), total: info.Size()}
 		row = Row{Line: line, Cells: row.Cells[:0]}
 		for i := range max(len(values), len(stored)) {
 			var value string
