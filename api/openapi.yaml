@@ -706,6 +706,20 @@ paths:
         "200": {$ref: "#/components/responses/Cluster"}
         "4XX": {$ref: "#/components/responses/Refused"}
         "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/cluster/activity:
+    get:
+      operationId: getActivity
+      tags: [cluster]
+      summary: Read what this front has seen since it started
+      description: Needs no quorum. Rates come from the difference between two answers.
+      responses:
+        "200":
+          description: The last sequence, write latencies and changes of the cluster
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Activity"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
   /v1/cluster/events:
     get:
       operationId: followCluster
@@ -809,17 +823,44 @@ paths:
             application/yaml: {}
         "4XX": {$ref: "#/components/responses/Refused"}
         "5XX": {$ref: "#/components/responses/Unavailable"}
-  /:
+  /openapi.json:
     get:
-      operationId: getIndex
+      operationId: getOpenAPIJSON
       tags: [cluster]
-      summary: List the routes to start from
+      summary: Read this file as JSON
       responses:
         "200":
-          description: The index
+          description: The OpenAPI description
           content:
-            application/json:
-              schema: {$ref: "#/components/schemas/Index"}
+            application/json: {}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /:
+    get:
+      operationId: getDashboard
+      tags: [cluster]
+      summary: Open the dashboard
+      responses:
+        "200":
+          description: The dashboard's page
+          content:
+            text/html: {}
+        "304": {description: "`If-None-Match` has the page's ETag"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /dashboard/{file}:
+    get:
+      operationId: getDashboardFile
+      tags: [cluster]
+      summary: Read a file of the dashboard
+      parameters:
+        - {name: file, in: path, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: A script, a style sheet or an image
+          content:
+            "*/*": {}
+        "304": {description: "`If-None-Match` has the file's ETag"}
         "4XX": {$ref: "#/components/responses/Refused"}
         "5XX": {$ref: "#/components/responses/Unavailable"}
 
@@ -861,7 +902,7 @@ components:
     Consistency:
       name: consistency
       in: query
-      description: "`sequential` reads one replica and needs no quorum."
+      description: "`sequential` reads one replica and needs no quorum. Its answer has the header `Quorate-Sequence`: the last sequence that it reflects."
       schema: {type: string, enum: [linearizable, sequential], default: linearizable}
     After:
       name: after
@@ -1552,10 +1593,34 @@ components:
       properties:
         status: {type: string, enum: [ok]}
         front: {type: string}
-    Index:
+    Activity:
       type: object
-      required: [name, front, links]
+      required: [front, started, uptime_ms, latency, changes]
       properties:
-        name: {type: string}
         front: {type: string}
-        links: {type: array, items: {type: string}}
+        started: {$ref: "#/components/schemas/Time"}
+        uptime_ms: {type: integer, format: int64}
+        sequence:
+          type: integer
+          format: int64
+          description: The ledger's last. With no quorum it is one replica's. It is absent if it cannot be read in 500 ms.
+        latency:
+          type: array
+          description: This front's submissions, by the time that the ledger took to answer. The last bucket also counts anything slower.
+          items:
+            type: object
+            required: [up_to_us, count]
+            properties:
+              up_to_us: {type: integer, format: int64}
+              count: {type: integer, format: int64}
+        changes:
+          type: array
+          description: The last 100, newest first.
+          items:
+            type: object
+            required: [time, kind, state]
+            properties:
+              time: {$ref: "#/components/schemas/Time"}
+              kind: {type: string, enum: [cluster, front, replica]}
+              name: {type: string}
+              state: {type: string, enum: [available, unavailable, primary, standby, up, catching_up, failed, down, gone]}

@@ -49,6 +49,7 @@ func routes() []route {
 
 		control(http.MethodGet, "/v1/cluster", (*server).getCluster),
 		control(http.MethodGet, "/v1/cluster/events", (*server).followCluster),
+		control(http.MethodGet, "/v1/cluster/activity", (*server).getActivity),
 		control(http.MethodPost, "/v1/cluster/replicas", (*server).addReplica),
 		control(http.MethodDelete, "/v1/cluster/replicas/{name}", (*server).removeReplica),
 		control(http.MethodPost, "/v1/cluster/replicas/{name}/fail", (*server).failReplica),
@@ -56,7 +57,9 @@ func routes() []route {
 		control(http.MethodGet, "/livez", (*server).livez),
 		control(http.MethodGet, "/readyz", (*server).readyz),
 		control(http.MethodGet, "/openapi.yaml", (*server).getOpenAPI),
-		control(http.MethodGet, "/", (*server).getIndex),
+		control(http.MethodGet, "/openapi.json", (*server).getOpenAPIJSON),
+		control(http.MethodGet, "/", (*server).getDashboard),
+		control(http.MethodGet, "/dashboard/{file}", (*server).getDashboardFile),
 	}
 	for _, f := range forms {
 		all = append(all, route{method: f.method, path: f.path, handle: func(s *server, c *call) error { return s.write(c, f) }})
@@ -121,6 +124,9 @@ func (s *server) run(r *route, web echo.Context) error {
 		if err := s.admit(c); err != nil {
 			return err
 		}
+		if err := s.awaitTurn(c); err != nil {
+			return err
+		}
 	}
 	return r.handle(s, c)
 }
@@ -137,6 +143,9 @@ func (s *server) servePeer(web echo.Context) error {
 	err := s.admit(c)
 	if err == nil && size > smallBodyBytes {
 		err = s.chargeBody(c, size)
+	}
+	if err == nil {
+		err = s.awaitTurn(c)
 	}
 	if err != nil {
 		return s.refuseBody(c, err)
@@ -161,17 +170,12 @@ func (s *server) release(c *call) {
 	if c.bodyBytes != 0 {
 		s.bodyBytes.give(c.bodyBytes)
 	}
-	c.slot, c.bodyBytes = nil, 0
+	if c.workBytes != 0 {
+		s.work.Release(c.workBytes)
+	}
+	c.slot, c.bodyBytes, c.workBytes = nil, 0, 0
 }
 
 func (s *server) getOpenAPI(c *call) error {
 	return send(c.web.Response(), http.StatusOK, []string{"application/yaml"}, []byte(api.OpenAPI()))
-}
-
-func (s *server) getIndex(c *call) error {
-	return c.ok(map[string]any{
-		"name":  "quorate",
-		"front": s.name,
-		"links": []string{"/openapi.yaml", "/v1/cluster", "/v1/assets", "/v1/holders", "/v1/events", "/livez", "/readyz"},
-	})
 }

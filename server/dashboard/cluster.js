@@ -37,8 +37,8 @@ function charts(front) {
   const rate = samples.at(-1)?.rate;
   const last = samples.findLast((sample) => sample.p50Ms != null);
   return [
-    card('Throughput', rate != null && `${rounded(rate)} operations/s`,
-      timeChart('Committed operations a second', '/s', samples, [['rate', 'accent']], 'Waiting for commits'),
+    card('Throughput', rate != null && `${rounded(rate)} ops/s`,
+      timeChart('Committed operations a second', 'ops/s', samples, [['rate', 'accent']], 'Waiting for commits'),
       h('footer', 'Commits of the whole cluster, while this page is open.')),
     card('Write latency',
       last && [h('span.key.accent', `median ≤ ${rounded(last.p50Ms)} ms`), h('span.key.warn', `p99 ≤ ${rounded(last.p99Ms)} ms`)],

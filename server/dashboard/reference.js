@@ -50,8 +50,10 @@ export function referencePage() {
       element.dataset.key = `${o.method} ${o.route} ${drawing}`;
       return element;
     };
-    return [!text && h('div.prose', prose(spec.info.description)), [...new Set(shown.map((o) => o.tags[0]))].map((tag) =>
-      card(words(tag), spec.tags.find((t) => t.name === tag)?.description, shown.filter((o) => o.tags[0] === tag).map(row)))];
+    return [!text && h('div.prose', prose(spec.info.description)), spec.tags.map(({ name, description }) => {
+      const tagged = shown.filter((o) => o.tags.includes(name));
+      return tagged.length > 0 && card(words(name), description, tagged.map(row));
+    })];
   }, '.stack');
   // It does not depend on the ledger, so it is not among the parts that polls refresh.
   routes.refresh();
