@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	spillBytesMax = 4 << 20
+	spillBytesMax = 16 << 20
 	// sealTicks is how long writes must pause before the journal is sealed.
 	sealTicks = 3
 	// pinTicks is the least time for which a pin holds.
@@ -178,7 +178,7 @@ func (n *Node) startScrub() error {
 func (u *upkeep) stopScrub() {
 	if u.scrubResult != nil {
 		u.cancelScrub()
-		<-u.scrubResult
+		<-u.scrubResult //nolint:errcheck // The verdict of a cancelled scrub means nothing.
 		u.scrubResult = nil
 	}
 }

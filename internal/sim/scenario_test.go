@@ -10,13 +10,13 @@ import (
 
 // play runs a script on a cluster with no faults of its own, under several seeds.
 // Every check of the simulator applies, recovery too.
-func play(t *testing.T, replicas int, script func(w *world)) (reached Paths) {
+func play(t *testing.T, replicas int, checkpointBytes int64, script func(w *world)) (reached Paths) {
 	t.Helper()
 	for seed := uint64(1); seed <= 5; seed++ {
 		w := newWorld(seed, nil)
 		w.plan = plan{
 			replicaCount: replicas, frontCount: 1, clientCount: 2,
-			cacheBytes: 1 << 20, retainBytes: 1 << 20, checkpointBytes: 600, journalBytes: 1 << 20,
+			cacheBytes: 1 << 20, retainBytes: 1 << 20, checkpointBytes: checkpointBytes, journalBytes: 1 << 20,
 			scrubInterval: time.Hour, latency: time.Millisecond, think: 100 * time.Millisecond,
 		}
 		result := w.run(func() { script(w) })
@@ -42,7 +42,7 @@ func (w *world) awaitCommits(n uint64) {
 }
 
 func TestClusterFormsAfterABlankReplicaLosesPowerMidWrite(t *testing.T) {
-	play(t, 3, func(w *world) {
+	play(t, 3, 1<<20, func(w *world) {
 		w.fronts[0].crash()
 		r := w.replicas[0]
 		r.onFuse = r.cutPower
@@ -56,7 +56,7 @@ func TestClusterFormsAfterABlankReplicaLosesPowerMidWrite(t *testing.T) {
 }
 
 func TestClusterResumesAfterAFullDiskWhileAnotherReplicaIsDown(t *testing.T) {
-	play(t, 3, func(w *world) {
+	play(t, 3, 1<<20, func(w *world) {
 		w.awaitCommits(3)
 		w.replicas[2].crash()
 		for range 4 {
@@ -70,7 +70,7 @@ func TestClusterResumesAfterAFullDiskWhileAnotherReplicaIsDown(t *testing.T) {
 }
 
 func TestCheckpointGoesOnAfterItsReceiverIsKilled(t *testing.T) {
-	play(t, 3, func(w *world) {
+	play(t, 3, 600, func(w *world) {
 		w.awaitCommits(40)
 		r := w.replicas[2]
 		received := func() uint64 {
@@ -99,8 +99,8 @@ func TestCheckpointGoesOnAfterItsReceiverIsKilled(t *testing.T) {
 
 func TestClusterRecoversUnattendedFromRepeatedBlackouts(t *testing.T) {
 	for replicas := 1; replicas <= 5; replicas++ {
-		reached := play(t, replicas, func(w *world) {
-			for range 6 {
+		reached := play(t, replicas, 1<<20, func(w *world) {
+			for range 20 {
 				w.awaitCommits(2)
 				w.blackout(nil, w.replicas[0])
 				w.pass(10 * wire.Tick)
