@@ -51,7 +51,7 @@ func (n *Numbers) Parse(text, asset string) (amount.Decimal, error) {
 	mark := byte('.')
 	switch {
 	case !pointFits && !commaFits:
-		return amount.Decimal{}, fmt.Errorf("%q is not an amount of %s: write a number such as 1234.50", text, cmp.Or(asset, "an asset"))
+		return amount.Decimal{}, fmt.Errorf("%q is not an amount of %s: write a number such as 1234.50", text, cmp.Or(asset, "any asset"))
 	case pointFits && commaFits && asPoint == asComma:
 	case pointFits && commaFits:
 		if mark = n.Mark; mark == 0 {

@@ -134,3 +134,10 @@ func TestWhatIsWrittenReadsBack(t *testing.T) {
 		}
 	}
 }
+
+func TestACommentAboveObjectsIsNoHeader(t *testing.T) {
+	rows := readText(t, "// March\n"+`{"name":"ana"}`, Options{})
+	if len(rows) != 2 || rows[0].Fault == "" || rows[1].Cell(0).Text != "ana" {
+		t.Errorf("got %+v", rows)
+	}
+}

@@ -32,15 +32,17 @@ func (t *Table) openText(head []byte, options Options) error {
 		text, more = first.next()
 	}
 	text = trim(text)
+	second, _ := first.next()
 	switch {
 	case first.err() != nil:
 		return first.err()
 	case strings.Contains(text, "\x00"):
 		return errors.New("the file is not text: give CSV, TSV, xlsx or JSON Lines, or name its encoding with --encoding")
-	case strings.HasPrefix(text, "{"):
-		return t.openJSON(open)
 	case text == "[" || strings.HasPrefix(text, "[{"):
 		return errors.New("the file is a JSON array: put one object on each line, as jq -c '.[]' does")
+	case strings.HasPrefix(text, "{"), strings.HasPrefix(second, `{"`):
+		// A stray first line is then faulted as such, and not taken for a header.
+		return t.openJSON(open)
 	}
 	return t.openDelimited(open, text, options)
 }
