@@ -105,6 +105,31 @@ func TestDashboardHoldsAnOperationPendingUntilThereIsAQuorum(t *testing.T) {
 	c.wantBalance("ben", "51.00")
 }
 
+func TestDashboardRetriesALostOperationUnderItsID(t *testing.T) {
+	c := startMarket(t)
+	c.fail("r2", "r3")
+	c.awaitView("no quorum", func(view api.Cluster) bool { return !view.Available })
+	b := openDashboard(t, c.fronts[0], "cluster")
+	b.expected = "Failed to load resource"
+	b.see("#health", "No quorum")
+	b.click(mainAction)
+	b.fill("from", "ana", "to", "ben", "amount", "1.00", "asset", "EUR")
+	b.click(submitButton)
+	b.see("dialog [data-state=pending]")
+	id := inTab(b, chromedp.TextContent(chromedp.CSS("dialog .progress .note code")))
+
+	c.fronts[0].kill()
+	b.see("dialog [data-state=unknown]", "may or may not")
+	c.fronts[0].start()
+	c.restore("r2", "r3")
+	c.fronts[0].awaitReady()
+	// The worst case: it was applied, and the page does not know.
+	c.do(api.Transfer{ID: id, From: "ana", To: "ben", Asset: eur, Amount: "1.00"})
+	b.click(submitButton)
+	b.see("dialog [data-state=committed]", id)
+	c.wantBalance("ben", "51.00")
+}
+
 func TestDashboardShowsNamesAndAmountsExactly(t *testing.T) {
 	const (
 		name = `<img src=x onerror="alert(1)">&amp;/?#%`
