@@ -45,7 +45,7 @@ const (
 	AckAll    = "all"
 )
 
-// HeaderSequence, on the answer to a sequential read, is the last sequence that
+// HeaderSequence is set on the answer to a sequential read: the last sequence that
 // the answer reflects. Passing it as "after" keeps the next read from going back.
 const HeaderSequence = "Quorate-Sequence"
 
