@@ -14,10 +14,11 @@ import (
 	"github.com/quorate-ledger/quorate/internal/display"
 )
 
-// The exit statuses. A script must tell the second from the first, because
-// running that command again under a new id could apply it twice.
+// The exit statuses. A script must tell an unknown outcome from a failure,
+// because running that command again under a new id could apply it twice.
 const (
 	exitFailure        = 1
+	exitRowsRejected   = 3
 	exitOutcomeUnknown = 4
 )
 
@@ -51,8 +52,11 @@ func reportFailure(cmd *cobra.Command, args []string, err error) int {
 	} else {
 		fmt.Fprintln(cmd.ErrOrStderr(), "quorate:", text)
 	}
-	if errors.Is(err, client.ErrOutcomeUnknown) {
+	switch {
+	case errors.Is(err, client.ErrOutcomeUnknown):
 		return exitOutcomeUnknown
+	case errors.Is(err, errRowsRejected):
+		return exitRowsRejected
 	}
 	return exitFailure
 }

@@ -14,9 +14,6 @@ import (
 	"github.com/quorate-ledger/quorate/internal/table"
 )
 
-// exitRowsRejected tells a script that the import ran to its end, unlike exitFailure.
-const exitRowsRejected = 3
-
 var errRowsRejected = errors.New("the ledger rejected")
 
 func newImportCommand() *cobra.Command {
@@ -58,11 +55,7 @@ A field comes from the column of its name, or from --map.`,
 		if o.Zone, err = time.LoadLocation(*zone); err != nil {
 			return fmt.Errorf("--time-zone: %w", err)
 		}
-		if err = runImport(s, o, *rejected); errors.Is(err, errRowsRejected) {
-			reportFailure(cmd, nil, err)
-			os.Exit(exitRowsRejected)
-		}
-		return err
+		return runImport(s, o, *rejected)
 	})
 }
 
