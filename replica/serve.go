@@ -18,6 +18,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/quorate-ledger/quorate/internal/durable"
+	"github.com/quorate-ledger/quorate/internal/quickio"
 	"github.com/quorate-ledger/quorate/internal/store"
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
@@ -105,7 +106,7 @@ func Serve(ctx context.Context, cfg Config) error {
 }
 
 func openLocked(cfg Config) (*Node, io.Closer, error) {
-	fsys := vfs.Default
+	fsys := quickio.FS()
 	if err := durable.MakeDir(fsys, cfg.Dir); err != nil {
 		return nil, nil, fmt.Errorf("cannot create the data folder %s: %w", cfg.Dir, err)
 	}
@@ -115,7 +116,7 @@ func openLocked(cfg Config) (*Node, io.Closer, error) {
 	} else if err != nil {
 		return nil, nil, fmt.Errorf("the data folder %s is in use by another process: stop it, or choose another folder with --data", cfg.Dir)
 	}
-	node, err := Open(cfg, Machine{FS: fsys, Engines: store.Pebble(fsys, cfg.Logger), Random: random, Background: background})
+	node, err := Open(cfg, Machine{FS: fsys, Engines: store.Pebble(vfs.Default, cfg.Logger), Random: random, Background: background})
 	if err != nil {
 		return nil, nil, errors.Join(err, lock.Close())
 	}

@@ -10,6 +10,8 @@ import (
 
 	"go.uber.org/zap"
 	"golang.org/x/sync/semaphore"
+
+	"github.com/quorate-ledger/quorate/internal/quickio"
 )
 
 // headerBytesMax leaves room for a cursor and a few percent-encoded ids.
@@ -56,7 +58,7 @@ func (s *server) serve(ctx context.Context, listener net.Listener, ready func())
 	go s.queue.dispatch()
 	go s.activity.watch(s.running, s.backend.Cluster)
 	failed := make(chan error, 1)
-	go func() { failed <- web.Serve(listener) }()
+	go func() { failed <- web.Serve(quickio.Listener(listener)) }()
 	ready()
 
 	var err error

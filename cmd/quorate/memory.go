@@ -9,6 +9,7 @@ import (
 // to a soft limit. GOGC and GOMEMLIMIT override it.
 func tuneCollector(limitBytes int64) {
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		adviseHugePages(limitBytes)
 		debug.SetGCPercent(400)
 		debug.SetMemoryLimit(limitBytes)
 	}

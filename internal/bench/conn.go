@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/quorate-ledger/quorate/internal/quickio"
 )
 
 // attemptMax is longer than a front takes to answer 503, so only one that hangs
@@ -48,7 +50,8 @@ func (c *conn) dial() (err error) {
 		socket, err = dialer.Dial("tcp", address)
 	}
 	if err == nil {
-		c.socket, c.reader = socket, bufio.NewReader(socket)
+		c.socket = quickio.Conn(socket)
+		c.reader = bufio.NewReader(c.socket)
 	}
 	return err
 }

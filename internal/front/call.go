@@ -145,9 +145,9 @@ func (f *Front) callHere(ctx context.Context, c *call) result {
 	}
 	done := make(chan struct{})
 	run := &sequencer.Call{Requests: c.requests, AckAll: c.ackAll, Keys: c.keys, Done: func() { close(done) }}
-	if !f.step(func() { f.core.sequencer.Submit(run) }) {
-		return result{again: true}
-	}
+	f.calling.Add(1)
+	defer f.calling.Add(-1)
+	f.gather(run)
 	for cancelled := ctx.Done(); ; {
 		select {
 		case <-done:
@@ -155,7 +155,10 @@ func (f *Front) callHere(ctx context.Context, c *call) result {
 		case <-cancelled:
 			// Only the sequencer can tell whether the call has run.
 			cancelled = nil
-			f.step(func() { f.core.sequencer.Cancel(run) })
+			f.step(func() {
+				f.submitGathered()
+				f.core.sequencer.Cancel(run)
+			})
 		case <-f.life.Done():
 			return result{again: true, proposed: len(c.requests) > 0}
 		}

@@ -91,10 +91,13 @@ type Front struct {
 	stop    context.CancelFunc
 	running sync.WaitGroup
 
-	core  core
-	ticks atomic.Uint64
-	route atomic.Pointer[route]
-	view  struct {
+	// calling counts the calls that wait for the sequencer.
+	calling atomic.Int64
+	inbox   inbox
+	core    core
+	ticks   atomic.Uint64
+	route   atomic.Pointer[route]
+	view    struct {
 		sync.Mutex
 		cluster api.Cluster
 		// changed is nil unless somebody waits for it.

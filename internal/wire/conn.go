@@ -9,8 +9,9 @@ import (
 	"net/http"
 	"strings"
 	"sync"
-	"syscall"
 	"time"
+
+	"github.com/quorate-ledger/quorate/internal/quickio"
 )
 
 // Version is the version of the wire format.
@@ -39,7 +40,6 @@ const (
 // one goroutine, and the other methods for any.
 type Conn struct {
 	socket   net.Conn
-	raw      syscall.RawConn // nil if the socket has none
 	reader   *bufio.Reader
 	arrived  []Envelope
 	extended time.Time // when the read deadline was last moved
@@ -64,6 +64,7 @@ func Dial(ctx context.Context, address string) (*Conn, error) {
 	if err != nil {
 		return nil, err
 	}
+	socket = quickio.Conn(socket)
 	stop := context.AfterFunc(ctx, func() { _ = socket.Close() })
 	reader, err := upgrade(socket, address)
 	if !stop() {
@@ -108,6 +109,7 @@ func Accept(w http.ResponseWriter, r *http.Request) (*Conn, error) {
 	if err != nil {
 		return nil, err
 	}
+	socket = quickio.Conn(socket)
 	const response = "HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: %s\r\n\r\n"
 	if _, err := fmt.Fprintf(socket, response, protocol); err != nil {
 		_ = socket.Close()
@@ -118,9 +120,6 @@ func Accept(w http.ResponseWriter, r *http.Request) (*Conn, error) {
 
 func newConn(socket net.Conn, reader *bufio.Reader) *Conn {
 	c := &Conn{socket: socket, reader: reader, wake: make(chan struct{}, 1), stopped: make(chan struct{})}
-	if plain, ok := socket.(syscall.Conn); ok {
-		c.raw, _ = plain.SyscallConn() // Without it, all goes through the goroutine.
-	}
 	go c.write()
 	return c
 }
@@ -142,20 +141,14 @@ func (c *Conn) Flush() {
 	if c.mu.closed || c.mu.writing || len(c.mu.queue) == 0 {
 		return
 	}
-	if c.raw != nil && len(c.mu.queue) <= directBytesMax {
-		_ = c.raw.Write(c.writeDirect) // The writing goroutine meets any error again.
+	if len(c.mu.queue) <= directBytesMax {
+		written := quickio.TryWrite(c.socket, c.mu.queue)
+		c.mu.queue = c.mu.queue[:copy(c.mu.queue, c.mu.queue[written:])]
 	}
 	if len(c.mu.queue) > 0 {
 		c.mu.writing = true
 		c.wake <- struct{}{}
 	}
-}
-
-func (c *Conn) writeDirect(fd uintptr) bool {
-	if n, err := syscall.Write(int(fd), c.mu.queue); err == nil {
-		c.mu.queue = c.mu.queue[:copy(c.mu.queue, c.mu.queue[n:])]
-	}
-	return true
 }
 
 func (c *Conn) write() {
