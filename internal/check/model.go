@@ -18,6 +18,8 @@ type model struct {
 	balances map[account]balance
 	// prices has each company's price, which is 0 if its shares are free.
 	prices map[string]int64
+	// listed has each company's number of shares.
+	listed map[string]int64
 	// offers are the open ones, cheapest then oldest.
 	offers []*offer
 }
@@ -40,6 +42,7 @@ func newModel(n names) *model {
 		holders:  map[string]bool{api.External: true},
 		balances: map[account]balance{},
 		prices:   map[string]int64{},
+		listed:   map[string]int64{},
 	}
 }
 

@@ -16,7 +16,7 @@ func (m *model) plan(op api.Operation) *change {
 	case api.ListCompany:
 		c.join(treasury(op.Code))
 		c.move(api.External, treasury(op.Code), op.Code, units(op.Shares))
-		c.then(func() { m.prices[op.Code] = priceUnits(op.Price) })
+		c.then(func() { m.prices[op.Code], m.listed[op.Code] = priceUnits(op.Price), units(op.Shares) })
 	case api.Register:
 		c.join(op.Holder)
 		for _, asset := range slices.Sorted(maps.Keys(op.Balances)) {
@@ -33,6 +33,9 @@ func (m *model) plan(op api.Operation) *change {
 		c.exchange(treasury(op.Code), op.Holder, op.Code, units(op.Quantity), m.prices[op.Code])
 	case api.Sell:
 		c.exchange(op.Holder, treasury(op.Code), op.Code, units(op.Quantity), m.prices[op.Code])
+		if c.written[account{treasury(op.Code), op.Code}].units > m.listed[op.Code] {
+			c.refuse("the treasury of %s would have more shares than were listed", op.Code)
+		}
 	case api.PlaceOffer:
 		c.offer(op)
 	case api.CancelOffer:

@@ -37,15 +37,26 @@ func (d *draft) account(holder, asset string, scale uint8) *account {
 	return a
 }
 
-// afford rejects a payment that would take a below its overdraft limit.
+// afford rejects a payment that would take a below its overdraft limit. While a
+// has shares on offer the overdraft does not count: a payment into it would
+// first spend those shares. So Available is never negative while Offered is not
+// zero, which lets captures and trades move what they reserved without a check.
 func (d *draft) afford(a *account, units amount.Amount) *Error {
+	var floor amount.Amount
+	if a.Offered.Sign() == 0 {
+		floor = a.Overdraft.Units.Neg()
+	}
 	left, ok := a.Available().Units.Sub(units)
-	if a.Holder == External || (ok && left.Cmp(a.Overdraft.Units.Neg()) >= 0) {
+	if a.Holder == External || (ok && left.Cmp(floor) >= 0) {
 		return nil
 	}
 	d.lacks(a)
 	overdraft := ""
 	if a.Overdraft.Sign() > 0 {
+		if a.Offered.Sign() > 0 {
+			return reject(CodeInsufficientFunds, "holder %q has %s %s available, and needs %s; its overdraft does not count while %s are on offer: cancel the offers or lower the amount",
+				a.Holder, a.Available(), a.Asset, a.decimal(units), a.Offered)
+		}
 		overdraft = " and an overdraft of " + a.Overdraft.String()
 	}
 	return reject(CodeInsufficientFunds, "holder %q has %s %s available%s, and needs %s: add funds or lower the amount",

@@ -110,9 +110,7 @@ func readEvent(r *codec.Reader, e *storedEvent) {
 	if e.Date = e.Time; date != nil {
 		e.Date = *date
 	}
-	if len(op.Metadata) > 0 {
-		e.Metadata = op.Metadata
-	}
+	e.Metadata = e.Metadata.with(op.Metadata)
 }
 
 func readMoves(r *codec.Reader, balances []Balance) (legs []Leg) {

@@ -35,6 +35,8 @@ const (
 	CodeOfferClosed        Code = "offer_closed"
 	CodeMixedPrices        Code = "mixed_prices"
 	CodeInexactPrice       Code = "inexact_price"
+	CodeTreasuryFull       Code = "treasury_full"
+	CodeTooLarge           Code = "too_large"
 	CodeTooManyFills       Code = "too_many_fills"
 )
 

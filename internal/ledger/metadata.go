@@ -47,11 +47,31 @@ func (m Metadata) Get(key string) (value string, ok bool) {
 	return m[i].Value, true
 }
 
+// with returns the pairs of both, sorted. Those of top win. It changes neither.
+func (m Metadata) with(top Metadata) Metadata {
+	if len(top) == 0 {
+		return m
+	}
+	if len(m) == 0 {
+		return top
+	}
+	merged := slices.Concat(top, m)
+	slices.SortStableFunc(merged, comparePairs)
+	return slices.CompactFunc(merged, func(a, b Pair) bool { return a.Key == b.Key })
+}
+
+// size is what MetadataBytesMax limits.
+func (m Metadata) size() (bytes int) {
+	for _, pair := range m {
+		bytes += len(pair.Key) + len(pair.Value)
+	}
+	return bytes
+}
+
 func comparePairs(a, b Pair) int { return strings.Compare(a.Key, b.Key) }
 
 func (m Metadata) normalize() error {
 	slices.SortFunc(m, comparePairs)
-	size := 0
 	for i, pair := range m {
 		switch {
 		case pair.Key == "":
@@ -61,9 +81,8 @@ func (m Metadata) normalize() error {
 		case i > 0 && pair.Key == m[i-1].Key:
 			return invalid("metadata key %s is repeated: give it once", quote(pair.Key))
 		}
-		size += len(pair.Key) + len(pair.Value)
 	}
-	if size > MetadataBytesMax {
+	if size := m.size(); size > MetadataBytesMax {
 		return invalid("metadata has %d bytes of keys and values: shorten it to %d", size, MetadataBytesMax)
 	}
 	return nil

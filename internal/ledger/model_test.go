@@ -55,6 +55,7 @@ type (
 const (
 	modelShares     = "ACME"
 	modelTreasury   = "treasury:ACME"
+	modelListed     = 60
 	modelSharePrice = 2 // in EUR
 )
 
@@ -126,6 +127,11 @@ func (m *model) available(holder, asset string) int {
 }
 
 func (m *model) withinLimit(holder, asset string) bool {
+	for _, o := range m.offers {
+		if o.seller == holder && asset == modelShares {
+			return m.available(holder, asset) >= 0
+		}
+	}
 	return holder == "external" || m.available(holder, asset) >= -m.accounts[[2]string{holder, asset}].overdraft
 }
 
@@ -175,7 +181,7 @@ func (m *model) apply(op modelOp, now int) bool {
 		if m.change(op.holder, op.asset, rise, 0); rise != 0 {
 			m.change("external", op.asset, -rise, 0)
 		}
-		return m.active(op.holder) && (rise >= 0 || m.withinLimit(op.holder, op.asset))
+		return m.active(op.holder) && (rise >= 0 || m.available(op.holder, op.asset) >= 0)
 	case "transfer":
 		m.reversible[op.id] = op.legs
 		return every(op.legs, m.pay)
@@ -223,6 +229,9 @@ func (m *model) applyMarket(op modelOp) bool {
 	seller, buyer := modelTreasury, op.holder
 	if op.kind == "sell" {
 		seller, buyer = buyer, seller
+		if m.accounts[[2]string{buyer, modelShares}].balance+op.amount > modelListed {
+			return false
+		}
 	}
 	return m.move(modelLeg{seller, buyer, modelShares, op.amount}) && m.available(seller, modelShares) >= 0 &&
 		m.pay(modelLeg{buyer, seller, "EUR", modelSharePrice * op.amount})

@@ -115,7 +115,7 @@ func checkNotNegative(field string, d *amount.Decimal) error {
 	case d.Scale > amount.ScaleMax:
 		return invalid("%s %s has too many decimals: no asset has more than %d", field, *d, amount.ScaleMax)
 	case d.Sign() < 0:
-		return invalid("%s %s is negative: give the number without a sign", field, *d)
+		return invalid("%s %s is negative, and only zero or more is allowed: check the number", field, *d)
 	}
 	return nil
 }

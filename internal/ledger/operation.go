@@ -50,6 +50,9 @@ const (
 	typeEnd
 )
 
+// TypeBatch is the type in the outcome of a Request's Key. No operation has it.
+const TypeBatch Type = 0xff
+
 // Operation is one write. Each type takes these fields, shown with their names
 // in the API where those differ. Every type takes ID and Metadata.
 //
@@ -109,9 +112,13 @@ type Money struct {
 // Request is a list of normalised operations, each with an id, to run in order.
 type Request struct {
 	Operations []Operation
+	// Key, unless it is empty, is an id for the request as a whole. It shares its
+	// namespace with the operations' ids, and no other request can run under it.
+	Key string
 	// Atomic makes one rejection reject every operation that has no outcome yet.
 	Atomic bool
-	// StoreInvalid turns an amount that does not suit its asset into a stored
-	// rejection, for callers that have already been told "pending".
+	// StoreInvalid is for callers that have already been told "pending". Where an
+	// amount does not suit its asset, or the request is too large, it stores a
+	// rejection for every operation that has no outcome yet.
 	StoreInvalid bool
 }

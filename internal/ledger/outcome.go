@@ -18,6 +18,8 @@ type Invalid struct {
 	Index    int
 	Detail   string
 	TooLarge bool
+	// KeyReused says that the Key names something else. No operation is at fault.
+	KeyReused bool
 }
 
 // Outcome is what became of an operation. It is stored under the id, unless
@@ -27,7 +29,8 @@ type Outcome struct {
 	Type Type
 	// Replayed says that the outcome was stored before this operation ran.
 	Replayed bool
-	// Code and Detail are empty if the operation committed.
+	// Code and Detail are empty if the operation committed. The outcome of a
+	// batch's key always has a Detail, and never a Sequence.
 	Code   Code
 	Detail string
 	// Sequence is 0 for a rejection.
@@ -80,8 +83,8 @@ type Event struct {
 	// Operation is as it was submitted, after Normalize. Its amounts are
 	// reduced, so they may show fewer decimals than their asset has.
 	Operation Operation
-	// Date and Metadata are the operation's, or for a capture the hold's if it
-	// has none. Date defaults to Time.
+	// Date and Metadata are the operation's, and for a capture the hold's, with
+	// the capture's metadata on top. Date defaults to Time.
 	Date     time.Time
 	Metadata Metadata
 	// Legs is everything that moved, in order. A hold moves nothing.

@@ -7,6 +7,9 @@ import "encoding/binary"
 func Prefetch(src Source, req *Request) {
 	p := &prefetcher{src: src, key: make([]byte, 0, 96)}
 	p.get(kindHead, "")
+	if req.Key != "" {
+		p.get(kindReceipt, req.Key)
+	}
 	for i := range req.Operations {
 		if op := &req.Operations[i]; op.Type.known() {
 			p.get(kindReceipt, op.ID)

@@ -119,9 +119,9 @@ func startModel(worlds ...*world) *model {
 		accounts: map[[2]string]modelAccount{}, holds: map[string]modelHold{}, offers: map[string]modelOffer{},
 		reversible: map[string][]modelLeg{}, outcomes: map[string]modelOutcome{},
 	}
-	lines := []string{"create_asset EUR 0", "create_asset USD 0", fmt.Sprintf("list_company ACME 60 price=%d/EUR", modelSharePrice)}
+	lines := []string{"create_asset EUR 0", "create_asset USD 0", fmt.Sprintf("list_company ACME %d price=%d/EUR", modelListed, modelSharePrice)}
 	m.sequence = 2
-	m.attempt(func() bool { return m.move(modelLeg{"external", modelTreasury, modelShares, 60}) })
+	m.attempt(func() bool { return m.move(modelLeg{"external", modelTreasury, modelShares, modelListed}) })
 	for _, holder := range modelHolders[:3] {
 		lines = append(lines, "register "+holder+" EUR=100 USD=100 ACME=100")
 		m.holders[holder] = false
@@ -194,6 +194,9 @@ func (w *world) compareWith(m *model) {
 		must(w.t, err)
 		b, err := ledger.GetBalance(w.t.Context(), w.store, key[0], key[1])
 		must(w.t, err)
+		if b.Offered.Sign() > 0 && b.Available().Sign() < 0 {
+			w.t.Fatalf("%v has spent offered shares: %+v", key, b)
+		}
 		sum := int64(0)
 		for _, e := range entries.Items {
 			sum += e.Amount.Units.Big().Int64()

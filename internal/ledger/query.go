@@ -191,6 +191,9 @@ func companyOf(company, shares record.Record) (Company, error) {
 	if _, err = decodeBalance(shares, 0, &b); b.Available().Sign() > 0 {
 		c.Available = b.Available()
 	}
+	if c.Available.Units.Cmp(c.Shares.Units) > 0 { // transfers can overfill a treasury
+		c.Available = c.Shares
+	}
 	return c, err
 }
 

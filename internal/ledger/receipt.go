@@ -11,16 +11,19 @@ import (
 //
 //	committed:  sequence | index in its block
 //	rejected:   0 | type | time | fingerprint | code | detail
+//	batch key:  0 | TypeBatch | time | fingerprint | operations | those rejected
 type receipt struct {
-	at place // zero for a rejection, which has the other fields
+	at place // zero for a rejection or a key, which have the other fields
 
 	opType      Type
 	unixNano    int64
 	fingerprint fingerprint
 	rejection   Error
+	// operations and rejected count the results of a key's batch.
+	operations, rejected uint64
 }
 
-// fingerprint stands in for a rejected operation, which is not stored.
+// fingerprint stands in for a rejected operation or a batch, which are not stored.
 type fingerprint [16]byte
 
 func fingerprintOf(op *Operation) fingerprint {
@@ -36,6 +39,9 @@ func (rc *receipt) append(b []byte) []byte {
 		return appendPlace(b, rc.at)
 	}
 	b = append(codec.AppendInt(append(b, 0, byte(rc.opType)), rc.unixNano), rc.fingerprint[:]...)
+	if rc.opType == TypeBatch {
+		return codec.AppendUint(codec.AppendUint(b, rc.operations), rc.rejected)
+	}
 	return codec.AppendString(codec.AppendString(b, string(rc.rejection.Code)), rc.rejection.Detail)
 }
 
@@ -46,16 +52,25 @@ func decodeReceipt(rec record.Record) (rc receipt, err error) {
 		return rc, finish(r, rec)
 	}
 	r.Byte()
-	rc.opType, rc.unixNano = readType(r), r.Int()
+	rc.opType, rc.unixNano = Type(r.Byte()), r.Int()
 	copy(rc.fingerprint[:], r.Take(len(rc.fingerprint)))
-	if rc.rejection = (Error{Code: Code(r.Text()), Detail: r.Text()}); rc.rejection.Code == "" {
+	if rc.opType == TypeBatch {
+		if rc.operations, rc.rejected = r.Uint(), r.Uint(); rc.rejected > rc.operations {
+			r.Fail()
+		}
+		return rc, finish(r, rec)
+	}
+	if rc.rejection = (Error{Code: Code(r.Text()), Detail: r.Text()}); rc.rejection.Code == "" || !rc.opType.known() {
 		r.Fail()
 	}
 	return rc, finish(r, rec)
 }
 
-// outcome is for the receipt of a rejection.
+// outcome is for the receipt of a rejection or a key.
 func (rc *receipt) outcome(id string) Outcome {
+	if rc.opType == TypeBatch {
+		return rc.batchOutcome(id)
+	}
 	return Outcome{ID: id, Type: rc.opType, Code: rc.rejection.Code, Detail: rc.rejection.Detail, Time: commitTime(rc.unixNano)}
 }
 

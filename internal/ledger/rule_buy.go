@@ -1,5 +1,7 @@
 package ledger
 
+import "github.com/quorate-ledger/quorate/internal/amount"
+
 var buyRule = rule{
 	name:   "buy",
 	fields: hasAsset | hasHolder | hasAmount,
@@ -43,9 +45,29 @@ func (d *draft) deal(op *Operation, seller, buyer string) *Error {
 	if verdict := d.own(d.account(seller, op.Asset, quantity.Scale), quantity.Units); verdict != nil {
 		return verdict
 	}
+	if verdict := d.withinListing(&company, buyer, quantity); verdict != nil {
+		return verdict
+	}
 	f := Fill{Seller: seller, Buyer: buyer, Quantity: quantity, Price: company.Price}
 	if f.Cost, verdict = cost(f.Price, quantity); verdict != nil {
 		return verdict
 	}
 	return d.exchange(op.Asset, f)
+}
+
+// withinListing keeps a deal to the number of shares listed. More than that can
+// exist, because deposits and opening balances issue them like any asset.
+func (d *draft) withinListing(c *Company, buyer string, quantity amount.Decimal) *Error {
+	if buyer != c.Treasury {
+		if quantity.Units.Cmp(c.Shares.Units) > 0 {
+			return reject(CodeInsufficientShares, "company %s listed %s shares, and the quantity is %s: lower it", c.Code, c.Shares, quantity)
+		}
+		return nil
+	}
+	has := d.account(buyer, c.Code, quantity.Scale).Balance.Balance
+	if after, ok := has.Units.Add(quantity.Units); !ok || after.Cmp(c.Shares.Units) > 0 {
+		return reject(CodeTreasuryFull, "the treasury of %s has %s shares, and %s more would pass the %s listed: lower the quantity, or offer them to other holders",
+			c.Code, has, quantity, c.Shares)
+	}
+	return nil
 }

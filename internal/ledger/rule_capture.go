@@ -24,6 +24,10 @@ func applyCapture(d *draft, op *Operation) *Error {
 	if verdict != nil {
 		return verdict
 	}
+	if size := h.Metadata.with(op.Metadata).size(); size > MetadataBytesMax {
+		return reject(CodeInvalidCapture, "metadata has %d bytes together with that of hold %q: shorten it, so that they have at most %d",
+			size, h.ID, MetadataBytesMax)
+	}
 	if len(legs) == 1 {
 		h.Captured = &legs[0].Amount
 	}

@@ -40,11 +40,24 @@ func applyListCompany(d *draft, op *Operation) *Error {
 		verdict = d.createAsset(op.Asset, 0)
 	}
 	if verdict == nil {
-		verdict = d.createHolder(&Holder{Holder: treasury(op.Asset), Metadata: op.Metadata})
+		verdict = d.openTreasury(treasury(op.Asset), op.Metadata)
 	}
 	if verdict != nil {
 		return verdict
 	}
 	d.create(key(kindCompany, op.Asset), encodeCompany(&Company{Shares: *op.Amount, Price: price}))
 	return d.issue(treasury(op.Asset), op.Asset, *op.Amount)
+}
+
+// openTreasury creates the holder, or adopts one of that name: holders are never
+// removed, so refusing would block the code for good. An import makes such holders.
+func (d *draft) openTreasury(holder string, metadata Metadata) *Error {
+	if d.get(kindHolder, holder).Tag == 0 {
+		return d.createHolder(&Holder{Holder: holder, Metadata: metadata})
+	}
+	if verdict := d.active(holder); verdict != nil || metadata == nil {
+		return verdict
+	}
+	d.put(key(kindHolder, holder), encodeHolder(&Holder{Holder: holder, Metadata: metadata}))
+	return nil
 }

@@ -32,7 +32,8 @@ func applySetBalance(d *draft, op *Operation) *Error {
 	if rise.Sign() >= 0 {
 		return d.issue(op.Holder, op.Asset, a.decimal(rise))
 	}
-	if d.afford(a, rise.Neg()) != nil {
+	if target.Units.Cmp(a.Held.Units) < 0 { // whatever the overdraft
+		d.lacks(a)
 		return reject(CodeInsufficientFunds, "balance %s does not cover the %s %s that holder %q has in holds and offers: end those first",
 			target, a.Held, op.Asset, op.Holder)
 	}

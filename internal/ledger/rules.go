@@ -45,6 +45,9 @@ func (t Type) submittable() bool { return t.known() && t != TypeExpire }
 
 // String returns the type's name in the API.
 func (t Type) String() string {
+	if t == TypeBatch {
+		return "batch"
+	}
 	if !t.known() {
 		return "type " + strconv.Itoa(int(t))
 	}

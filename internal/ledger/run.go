@@ -62,7 +62,11 @@ func (r *Run) Apply(req *Request) (reply Reply, done bool) {
 	}
 	if r.ready {
 		o.save()
-		reply = r.applyAll(req)
+		if req.Key == "" {
+			reply = r.applyAll(req)
+		} else {
+			reply = r.applyKeyed(req)
+		}
 		done = !o.missed && o.err == nil
 		if !done || reply.Invalid != nil {
 			r.undo()
@@ -98,11 +102,11 @@ func (r *Run) applyAll(req *Request) Reply {
 		switch {
 		case r.overlay.err != nil:
 			return Reply{}
-		case outcome.Code == CodeInvalidRequest && !outcome.Replayed && !req.StoreInvalid:
-			return Reply{Invalid: &Invalid{Index: i, Detail: outcome.Detail}}
+		case outcome.Code == CodeInvalidRequest && !outcome.Replayed:
+			return r.refuse(req, outcomes, &Invalid{Index: i, Detail: outcome.Detail})
 		case r.Size() > sizeMax:
 			detail := fmt.Sprintf("the request would write more than %d MiB: split it before operation %d", RequestBytesMax>>20, i)
-			return Reply{Invalid: &Invalid{Index: i, Detail: detail, TooLarge: true}}
+			return r.refuse(req, outcomes, &Invalid{Index: i, Detail: detail, TooLarge: true})
 		case firstRejected < 0 && !outcome.Committed():
 			firstRejected = i
 		}
@@ -113,13 +117,28 @@ func (r *Run) applyAll(req *Request) Reply {
 	return Reply{Outcomes: outcomes}
 }
 
-// rejectAll undoes an atomic request and stores a rejection for each id that had
+// refuse ends a request of which nothing may apply. A caller that was told
+// "pending" can learn of that only from stored rejections.
+func (r *Run) refuse(req *Request, outcomes []Outcome, why *Invalid) Reply {
+	if !req.StoreInvalid || r.overlay.missed {
+		return Reply{Invalid: why}
+	}
+	cause := &outcomes[why.Index]
+	cause.Code, cause.Detail = CodeInvalidRequest, why.Detail
+	if why.TooLarge {
+		cause.Code = CodeTooLarge
+	}
+	r.rejectAll(req, outcomes, why.Index)
+	return Reply{Outcomes: outcomes}
+}
+
+// rejectAll undoes a request and stores a rejection for each id that had
 // no outcome before it, so that a retry gives the same results.
 func (r *Run) rejectAll(req *Request, outcomes []Outcome, culprit int) {
 	r.undo()
 	cause := outcomes[culprit]
 	own := &Error{Code: cause.Code, Detail: cause.Detail}
-	others := reject(CodeBatchRejected, "operation %d of this atomic batch (id %q) was rejected with %s: cure that, and submit the batch with new ids",
+	others := reject(CodeBatchRejected, "operation %d of this batch (id %q) was rejected with %s, which rejects them all: cure that, and submit the batch with new ids",
 		culprit, cause.ID, cause.Code)
 	for i := range req.Operations {
 		verdict := others
@@ -161,7 +180,7 @@ func (r *Run) replay(op *Operation, stored record.Record) Outcome {
 	}
 	first, same := rc.outcome(op.ID), false
 	if !rc.committed() {
-		same = rc.fingerprint == fingerprintOf(op)
+		same = rc.opType == op.Type && rc.fingerprint == fingerprintOf(op)
 	} else if e := r.overlay.event(op.ID, rc.at); e != nil {
 		first, same = e.outcome(), SameMeaning(op, &e.Operation)
 	}

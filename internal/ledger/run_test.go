@@ -104,13 +104,14 @@ func TestLimitsAreInclusive(t *testing.T) {
 	} {
 		w.script(c[0] + "\n" + c[1] + " -> malformed")
 	}
+	w.script("h: hold ana bob 1 EUR .a=" + long(2047) + "\ncapture h .b=" + long(2048) + " -> invalid_capture: 4097 bytes\ncapture h .b=" + long(2047))
 	w.verify()
 }
 
-func TestRequestThatWouldWriteTooMuchStoresNothing(t *testing.T) {
+func TestRequestThatWouldWriteTooMuchAppliesNothing(t *testing.T) {
 	w := funded(t)
 	template := w.request("hold ana bob 0.01 EUR .k=" + strings.Repeat("x", 4000)).Operations[0]
-	req := &ledger.Request{StoreInvalid: true}
+	req := &ledger.Request{}
 	for i := range ledger.OperationsMax {
 		template.ID = fmt.Sprint("h", i)
 		req.Operations = append(req.Operations, template)
@@ -118,6 +119,14 @@ func TestRequestThatWouldWriteTooMuchStoresNothing(t *testing.T) {
 	before := len(w.store.Records())
 	if reply := w.submit(req)[0]; reply.Invalid == nil || !reply.Invalid.TooLarge || len(w.store.Records()) != before {
 		t.Errorf("invalid is %+v, with %d new records", reply.Invalid, len(w.store.Records())-before)
+	}
+	req.StoreInvalid = true
+	codes := map[ledger.Code]int{}
+	for _, o := range w.submit(req)[0].Outcomes {
+		codes[o.Code]++
+	}
+	if codes[ledger.CodeTooLarge] != 1 || codes[ledger.CodeBatchRejected] != ledger.OperationsMax-1 || len(w.store.Records()) != before+ledger.OperationsMax {
+		t.Errorf("after a promise the outcomes are %v, with %d new records", codes, len(w.store.Records())-before)
 	}
 }
 

@@ -64,6 +64,7 @@ func (w *world) script(text string) {
 			}
 		case words[0] == "batch":
 			batch = &ledger.Request{Atomic: strings.Contains(line, "atomic"), StoreInvalid: strings.Contains(line, "async")}
+			_, batch.Key, _ = strings.Cut(words[len(words)-1], "key=")
 		case words[0] == "end":
 			w.check(batch, steps)
 			batch, steps = nil, nil
@@ -95,7 +96,7 @@ func (w *world) check(req *ledger.Request, steps []step) {
 		w.t.Fatalf("the reply %+v came back as %+v", reply, returned)
 	}
 	if reply.Invalid != nil {
-		w.expect(steps[reply.Invalid.Index], "invalid", reply.Invalid.Detail)
+		w.expect(steps[reply.Invalid.Index], "invalid"+when(reply.Invalid.KeyReused, " key"), reply.Invalid.Detail)
 		if !reflect.DeepEqual(before, w.store.Records()) {
 			w.t.Fatalf("%s: an invalid request stored something", steps[0].line)
 		}
@@ -213,6 +214,10 @@ func (w *world) query(what string, args []string) (string, error) {
 	case "outcome":
 		v, err := ledger.GetOutcome(ctx, s, a)
 		return v.Time.Format(time.TimeOnly) + " " + list(v.Balances, func(b ledger.Balance) string { return b.Holder + " " + showBalance(b) }), err
+	case "key":
+		v, err := ledger.GetOutcome(ctx, s, a)
+		summary, _, _ := strings.Cut(v.Detail, ":")
+		return v.Type.String() + when(!v.Committed(), " "+string(v.Code)) + ": " + summary, err
 	case "fills":
 		v, err := ledger.GetOutcome(ctx, s, a)
 		return list(v.Fills, func(f ledger.Fill) string { return fmt.Sprintf("%s %s for %s", f.Offer, f.Quantity, f.Cost) }), err

@@ -68,7 +68,7 @@ func (v *verifier) compareState(ctx context.Context) error {
 			if want, live := v.shadow.live[rec.Key]; live {
 				v.compare(rec, want)
 				delete(v.shadow.live, rec.Key)
-			} else if !v.isRejection(rec) {
+			} else if !v.isOutsideHistory(rec) {
 				others++
 			}
 			v.progress.Records++
@@ -111,9 +111,9 @@ func (v *verifier) tally(rec record.Record, sums map[string]*big.Int) {
 	}
 }
 
-// isRejection counts the receipt of a rejection. The history has no trace of
-// those, so all that can be checked is that they decode.
-func (v *verifier) isRejection(rec record.Record) bool {
+// isOutsideHistory finds the receipts of batches' keys and of rejections, which it
+// counts. The history has no trace of those, so all that can be checked is that they decode.
+func (v *verifier) isOutsideHistory(rec record.Record) bool {
 	if rec.Key[0] != kindReceipt {
 		return false
 	}
@@ -122,7 +122,7 @@ func (v *verifier) isRejection(rec record.Record) bool {
 		v.problem("%s does not decode", describeKey(rec.Key))
 		return true
 	}
-	if !rc.committed() {
+	if !rc.committed() && rc.opType != TypeBatch {
 		v.result.Rejections++
 	}
 	return !rc.committed()

@@ -8,6 +8,7 @@ import (
 // AppendRequest appends r in the form in which a standby forwards it.
 func AppendRequest(b []byte, r *Request) []byte {
 	b = codec.AppendBool(codec.AppendBool(b, r.Atomic), r.StoreInvalid)
+	b = codec.AppendString(b, r.Key)
 	b = codec.AppendUint(b, uint64(len(r.Operations)))
 	for i := range r.Operations {
 		b = appendOperation(b, &r.Operations[i], 0)
@@ -18,9 +19,9 @@ func AppendRequest(b []byte, r *Request) []byte {
 // ReadRequest reads what AppendRequest wrote. It fails r, and returns an empty
 // request, unless every operation has an id and passes Normalize.
 func ReadRequest(r *codec.Reader) *Request {
-	req := &Request{Atomic: r.Bool(), StoreInvalid: r.Bool()}
+	req := &Request{Atomic: r.Bool(), StoreInvalid: r.Bool(), Key: r.Text()}
 	n := r.Count(4)
-	if n > OperationsMax {
+	if n > OperationsMax || (req.Key != "" && CheckID("key", req.Key) != nil) {
 		r.Fail()
 		return &Request{}
 	}
@@ -38,7 +39,8 @@ func ReadRequest(r *codec.Reader) *Request {
 // AppendReply appends r in the form in which the primary answers a standby.
 func AppendReply(b []byte, r *Reply) []byte {
 	b = appendOptional(b, r.Invalid, func(b []byte, v Invalid) []byte {
-		return codec.AppendBool(codec.AppendString(codec.AppendUint(b, uint64(v.Index)), v.Detail), v.TooLarge)
+		b = codec.AppendString(codec.AppendUint(b, uint64(v.Index)), v.Detail)
+		return codec.AppendBool(codec.AppendBool(b, v.TooLarge), v.KeyReused)
 	})
 	b = codec.AppendUint(b, uint64(len(r.Outcomes)))
 	for i := range r.Outcomes {
@@ -50,7 +52,7 @@ func AppendReply(b []byte, r *Reply) []byte {
 // ReadReply reads what AppendReply wrote.
 func ReadReply(r *codec.Reader) Reply {
 	reply := Reply{Invalid: readOptional(r, func(r *codec.Reader) Invalid {
-		return Invalid{Index: int(min(r.Uint(), OperationsMax)), Detail: r.Text(), TooLarge: r.Bool()}
+		return Invalid{Index: int(min(r.Uint(), OperationsMax)), Detail: r.Text(), TooLarge: r.Bool(), KeyReused: r.Bool()}
 	})}
 	if n := r.Count(9); n > 0 {
 		reply.Outcomes = make([]Outcome, n)
