@@ -522,6 +522,7 @@ paths:
       operationId: listCompany
       tags: [market]
       summary: Create an asset and a treasury that holds it
+      description: A holder that already has the treasury's name becomes the treasury.
       parameters:
         - {$ref: "#/components/parameters/IdempotencyKey"}
         - {$ref: "#/components/parameters/Prefer"}
@@ -599,6 +600,7 @@ paths:
       operationId: sell
       tags: [market]
       summary: Sell back to a company's treasury
+      description: A sale that would take the treasury above the shares listed is rejected with treasury_full.
       parameters:
         - {$ref: "#/components/parameters/IdempotencyKey"}
         - {$ref: "#/components/parameters/Prefer"}
@@ -618,7 +620,9 @@ paths:
       operationId: runBatch
       tags: [operations]
       summary: Run operations in order
-      description: An operation without an id gets one made of the Idempotency-Key and its index.
+      description: >-
+        The Idempotency-Key is the id of the whole batch, and can be polled. Any other batch under it is refused
+        whole with 409 id_reused. An operation without an id gets one made of the key and its index.
       parameters:
         - {$ref: "#/components/parameters/IdempotencyKey"}
         - {$ref: "#/components/parameters/Prefer"}
@@ -648,7 +652,10 @@ paths:
       operationId: poll
       tags: [operations]
       summary: Read an operation's outcome
-      description: "Only the front that queued an operation knows it as pending. After a 404, submit the same id again."
+      description: >-
+        Only the front that queued an operation knows it as pending. After a 404, submit the same id again.
+        If that front finds after its 202 that the id has another meaning, it answers polls with 409 id_reused for
+        10 minutes. Repeating the submission is the check that works at any front. A batch's key has the type batch.
       parameters:
         - {$ref: "#/components/parameters/Wait"}
         - {$ref: "#/components/parameters/Consistency"}
@@ -1060,7 +1067,7 @@ components:
     Type:
       type: string
       enum: [create_asset, register, update_holder, set_balance, set_limit, transfer, reverse, hold, capture,
-        release, offer, cancel_offer, trade, list_company, buy, sell, expire]
+        release, offer, cancel_offer, trade, list_company, buy, sell, expire, batch]
     State: {type: string, enum: [pending, committed, rejected]}
     Code:
       type: string
@@ -1188,7 +1195,7 @@ components:
         metadata: {$ref: "#/components/schemas/Metadata"}
     Capture:
       type: object
-      description: amount captures part of a one-leg hold and frees the rest.
+      description: amount captures part of a one-leg hold and frees the rest. metadata goes on top of the hold's, key by key.
       additionalProperties: false
       properties:
         id: {$ref: "#/components/schemas/ID"}
@@ -1320,7 +1327,7 @@ components:
         index: {type: integer, format: int64, minimum: 0, description: The operation that made a batch invalid.}
     Outcome:
       type: object
-      description: Only committed and rejected are promises. A rejection has a code and no sequence.
+      description: Only committed and rejected are promises. A rejection has a code and no sequence. A batch's key has no sequence, and a detail that counts its results.
       required: [id, type, state]
       properties:
         id: {$ref: "#/components/schemas/ID"}

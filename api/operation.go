@@ -26,6 +26,8 @@ const (
 	TypeListCompany  Type = "list_company"
 	TypeBuy          Type = "buy"
 	TypeSell         Type = "sell"
+	// TypeBatch is no operation's type. The poll of a batch's key shows it.
+	TypeBatch Type = "batch"
 )
 
 // Operation is a write. Its JSON form is a valid body for its route, because a

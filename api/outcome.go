@@ -29,7 +29,8 @@ type Outcome struct {
 	Balances []Balance `json:"balances,omitzero"`
 	// Fills are the shares that a trade, buy or sell moved.
 	Fills []Fill `json:"fills,omitempty"`
-	// Code and Detail say why the operation was rejected.
+	// Code and Detail say why the operation was rejected. For a batch's key,
+	// Detail counts the results and says how to get them.
 	Code   Code   `json:"code,omitempty"`
 	Detail string `json:"detail,omitempty"`
 }

@@ -51,6 +51,7 @@ const (
 	CodeOfferClosed        Code = "offer_closed"
 	CodeMixedPrices        Code = "mixed_prices"
 	CodeInexactPrice       Code = "inexact_price"
+	CodeTreasuryFull       Code = "treasury_full"
 	CodeTooManyFills       Code = "too_many_fills"
 )
 

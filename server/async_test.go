@@ -76,13 +76,13 @@ func TestAsyncQueueIsBoundedInBytes(t *testing.T) {
 	h.do("POST /v1/transfers", payment("b", "1"), async).is(429).hasHeader("Retry-After", "1")
 }
 
-func queued(t *testing.T, q *queue, body string) *entry {
+func queued(t *testing.T, q *queue, bodies ...string) *entry {
 	t.Helper()
-	request, err := decodeBatch([]byte(batchOf(body)))
+	request, err := decodeBatch([]byte(batchOf(bodies...)))
 	if err != nil {
 		t.Fatal(err)
 	}
-	e, p := q.add(request, len(body), false)
+	e, p := q.add(request, 1, false)
 	if p != nil {
 		t.Fatal(p)
 	}

@@ -28,7 +28,12 @@ func (s *server) writeBatch(c *call) error {
 	if err != nil {
 		return err
 	}
-	if len(request.Operations) == 0 {
+	request.Key = key
+	if why := request.CheckKey(); why != nil {
+		return batchRefusal(why, key)
+	}
+	// Under a key even an empty batch has a meaning, which the ledger must compare.
+	if len(request.Operations) == 0 && key == "" {
 		return sendResults(c, http.StatusOK, nil, nil)
 	}
 	if options.async {
@@ -39,7 +44,7 @@ func (s *server) writeBatch(c *call) error {
 		return submitProblem(err, key)
 	}
 	if reply.Invalid != nil {
-		return refusal(reply.Invalid, true)
+		return batchRefusal(reply.Invalid, key)
 	}
 	return sendResults(c, http.StatusOK, request.Operations, func(i int) *ledger.Outcome { return &reply.Outcomes[i] })
 }
@@ -53,7 +58,7 @@ func (s *server) writeBatchAsync(c *call, request *ledger.Request, key string, a
 		return p
 	}
 	if early.Invalid != nil {
-		return refusal(early.Invalid, true)
+		return batchRefusal(early.Invalid, key)
 	}
 	setAsyncHeaders(c)
 	return sendResults(c, http.StatusAccepted, request.Operations, func(i int) *ledger.Outcome {

@@ -23,7 +23,7 @@ func (s *server) poll(c *call) error {
 	}
 	kind, done := s.queue.find(id)
 	if done != nil && wait > 0 {
-		if err := s.longPoll(c, done, wait); err != nil {
+		if err := s.longPoll(c, id, wait); err != nil {
 			return err
 		}
 		kind, done = s.queue.find(id)
@@ -32,26 +32,37 @@ func (s *server) poll(c *call) error {
 		c.setHeader("Retry-After", "1")
 		return c.ok(pendingOutcome(id, kind))
 	}
+	late := s.queue.refusals.find(id)
 	outcome, err := get(s, c, func(ctx context.Context, g record.Getter) (ledger.Outcome, error) {
 		return ledger.GetOutcome(ctx, g, id)
 	})
-	if err != nil {
+	switch {
+	case late != nil && err != nil:
+		return late.problem(nil)
+	case late != nil:
+		return late.problem(&outcome)
+	case err != nil:
 		return err
 	}
 	return c.ok(showOutcome(&outcome))
 }
 
-func (s *server) longPoll(c *call, done <-chan struct{}, wait time.Duration) error {
+func (s *server) longPoll(c *call, id string, wait time.Duration) error {
 	ctx, cancel, err := s.becomeWaiter(c)
 	if err != nil {
 		return err
 	}
 	defer cancel()
 	c.allowWrite(wait + s.limits.answer)
-	select {
-	case <-done:
-	case <-time.After(wait):
-	case <-ctx.Done():
+	timeout := time.After(wait)
+	for _, done := s.queue.find(id); done != nil; _, done = s.queue.find(id) {
+		select {
+		case <-done:
+		case <-timeout:
+			return nil
+		case <-ctx.Done():
+			return nil
+		}
 	}
 	return nil
 }

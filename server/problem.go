@@ -94,15 +94,18 @@ func submitProblem(err error, id string) *api.Problem {
 }
 
 // refusal is the problem of a request that the ledger would not run.
-func refusal(why *ledger.Invalid, batch bool) *api.Problem {
-	p := invalid("%s", why.Detail)
+func refusal(why *ledger.Invalid) *api.Problem {
 	if why.TooLarge {
-		p = tooLarge("%s", why.Detail)
+		return tooLarge("%s", why.Detail)
 	}
-	if batch {
-		return atIndex(p, why.Index)
+	return invalid("%s", why.Detail)
+}
+
+func batchRefusal(why *ledger.Invalid, key string) *api.Problem {
+	if why.KeyReused {
+		return rejection(key, ledger.CodeIDReused, why.Detail)
 	}
-	return p
+	return atIndex(refusal(why), why.Index)
 }
 
 func rejection(id string, code ledger.Code, detail string) *api.Problem {

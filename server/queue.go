@@ -2,7 +2,6 @@ package server
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -17,9 +16,10 @@ import (
 // queue holds async requests until the ledger has answered them. One dispatcher
 // submits them, so they take effect in the order in which they were added.
 type queue struct {
-	backend submitter
-	limits  limits
-	log     *zap.Logger
+	backend  submitter
+	limits   limits
+	log      *zap.Logger
+	refusals refusals
 
 	// wake tells the dispatcher of a new entry, or that the queue is closing.
 	wake    chan struct{}
@@ -30,9 +30,8 @@ type queue struct {
 	mu struct {
 		sync.Mutex
 		// entries are oldest first, and stay here while they are being submitted.
-		entries []*entry
-		// pending has the first queued operation with each id.
-		pending           map[string]pendingOperation
+		entries           []*entry
+		pending           pending
 		operations, bytes int
 		closing           bool
 	}
@@ -41,87 +40,58 @@ type queue struct {
 type entry struct {
 	request *ledger.Request
 	bytes   int
-	ackAll  bool
-	expires time.Time
 	// done is closed when the entry leaves the queue, with or without a reply.
 	done chan struct{}
 
 	// The queue's mutex guards the rest.
+	ackAll  bool
+	expires time.Time
 	// promised says that a caller has been told "pending", and so can learn of
 	// an error only from a stored rejection.
 	promised bool
 	reply    ledger.Reply
 }
 
-type pendingOperation struct {
-	op    *ledger.Operation
-	entry *entry
-}
-
 func newQueue(b submitter, l limits, log *zap.Logger) *queue {
 	q := &queue{backend: b, limits: l, log: log, wake: make(chan struct{}, 1), stopped: make(chan struct{})}
 	q.ctx, q.abort = context.WithCancel(context.Background())
-	q.mu.pending = make(map[string]pendingOperation)
+	q.mu.pending = make(pending)
 	return q
 }
 
 // add queues a request whose body had the given size. It returns neither an
-// entry nor a problem if every operation of the request is already queued.
+// entry nor a problem if the request is already queued, and renews its life.
 func (q *queue) add(request *ledger.Request, bytes int, ackAll bool) (*entry, *api.Problem) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if repeat, p := q.matchPending(request); repeat || p != nil {
+	if e := q.mu.pending.repeated(request); e != nil {
+		e.promised, e.ackAll, e.expires = true, e.ackAll || ackAll, time.Now().Add(q.limits.asyncLife)
+		return nil, nil
+	}
+	if p := q.mu.pending.conflict(request); p != nil {
 		return nil, p
 	}
 	if q.mu.closing {
 		return nil, overloaded("this front is stopping")
 	}
-	if q.mu.operations+len(request.Operations) > q.limits.queueOperations || q.mu.bytes+bytes > q.limits.queueBytes {
+	if q.mu.operations+weight(request) > q.limits.queueOperations || q.mu.bytes+bytes > q.limits.queueBytes {
 		return nil, overloaded("the async queue is full, with %d operations in %d bytes", q.mu.operations, q.mu.bytes)
 	}
 	e := &entry{
 		request: request, bytes: bytes, ackAll: ackAll,
 		expires: time.Now().Add(q.limits.asyncLife), done: make(chan struct{}),
 	}
-	for i := range request.Operations {
-		op := &request.Operations[i]
-		if _, ok := q.mu.pending[op.ID]; !ok {
-			q.mu.pending[op.ID] = pendingOperation{op, e}
-		}
-	}
+	q.mu.pending.add(e)
 	q.mu.entries = append(q.mu.entries, e)
-	q.mu.operations += len(request.Operations)
+	q.mu.operations += weight(request)
 	q.mu.bytes += bytes
 	q.signal()
 	return e, nil
 }
 
-// matchPending compares a request with the queued operations of the same ids.
-// One that repeats only some is queued whole, and their receipts apply them once.
-func (q *queue) matchPending(request *ledger.Request) (repeat bool, p *api.Problem) {
-	repeat = true
-	matched := make(map[string]*entry)
-	for i := range request.Operations {
-		op := &request.Operations[i]
-		queued, ok := q.mu.pending[op.ID]
-		switch {
-		case !ok:
-			repeat = false
-		case matched[op.ID] != nil: // The ledger judges an id that one batch has twice.
-		case ledger.SameMeaning(op, queued.op):
-			matched[op.ID] = queued.entry
-		default:
-			return false, rejection(op.ID, ledger.CodeIDReused,
-				fmt.Sprintf("the id %s is pending for a different operation; give this one a new id", quote(op.ID)))
-		}
-	}
-	if repeat {
-		for _, e := range matched {
-			e.promised = true
-		}
-	}
-	return repeat, nil
-}
+// weight is what a request counts against the limits on operations. An empty
+// batch under a key is not free.
+func weight(request *ledger.Request) int { return max(1, len(request.Operations)) }
 
 // promise waits at most hold for e's reply. If it returns an empty one, the
 // caller answers "pending".
@@ -138,13 +108,13 @@ func (q *queue) promise(e *entry, hold time.Duration) ledger.Reply {
 	return e.reply
 }
 
-// find returns a pending operation's type, and a channel that is closed when it
-// stops being pending. The channel is nil for any other id.
+// find returns a pending operation's type, and a channel that is closed when its
+// oldest entry leaves the queue. The channel is nil for any other id.
 func (q *queue) find(id string) (ledger.Type, <-chan struct{}) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if queued, ok := q.mu.pending[id]; ok {
-		return queued.op.Type, queued.entry.done
+	if claims := q.mu.pending[id]; len(claims) > 0 {
+		return claims[0].kind(), claims[0].entry.done
 	}
 	return 0, nil
 }
@@ -203,7 +173,7 @@ func (q *queue) nextRound() (r round, closing bool) {
 	q.dropExpired()
 	operations, bytes := 0, 0
 	for _, e := range q.mu.entries {
-		operations, bytes = operations+len(e.request.Operations), bytes+e.bytes
+		operations, bytes = operations+weight(e.request), bytes+e.bytes
 		if len(r.requests) > 0 && (operations > api.MaxBatch || bytes > api.MaxBodyBytes) {
 			break
 		}
@@ -216,16 +186,18 @@ func (q *queue) nextRound() (r round, closing bool) {
 	return r, q.mu.closing
 }
 
+// dropExpired looks at every entry, because a renewed one outlives younger ones.
 func (q *queue) dropExpired() {
-	now, operations := time.Now(), q.mu.operations
-	n := 0
-	for ; n < len(q.mu.entries) && (now.After(q.mu.entries[n].expires) || q.ctx.Err() != nil); n++ {
-		q.finish(q.mu.entries[n])
-	}
-	if n > 0 {
-		q.mu.entries = slices.Delete(q.mu.entries, 0, n)
-		q.log.Warn("gave up on async operations; their callers must submit them again",
-			zap.Int("operations", operations-q.mu.operations))
+	now, operations, aborted := time.Now(), q.mu.operations, q.ctx.Err() != nil
+	q.mu.entries = slices.DeleteFunc(q.mu.entries, func(e *entry) bool {
+		expired := aborted || now.After(e.expires)
+		if expired {
+			q.finish(e)
+		}
+		return expired
+	})
+	if dropped := operations - q.mu.operations; dropped > 0 {
+		q.log.Warn("gave up on async operations; their callers must submit them again", zap.Int("operations", dropped))
 	}
 }
 
@@ -241,13 +213,17 @@ func (q *queue) submit(r round) error {
 	defer q.mu.Unlock()
 	kept := 0
 	for i, e := range q.mu.entries[:len(replies)] {
-		if replies[i].Invalid != nil && e.promised && !r.requests[i].StoreInvalid {
+		if why := replies[i].Invalid; why != nil && !why.KeyReused && e.promised && !r.requests[i].StoreInvalid {
 			// The promise was made during this round. The next one stores the rejection.
 			q.mu.entries[kept] = e
 			kept++
 			continue
 		}
 		e.reply = replies[i]
+		if e.promised {
+			q.refusals.remember(e.request, &e.reply)
+		}
+		q.refusals.forget(e.request, &e.reply)
 		q.finish(e)
 	}
 	q.mu.entries = slices.Delete(q.mu.entries, kept, len(replies))
@@ -256,12 +232,8 @@ func (q *queue) submit(r round) error {
 
 // finish releases what e holds, except its place in entries.
 func (q *queue) finish(e *entry) {
-	for i := range e.request.Operations {
-		if id := e.request.Operations[i].ID; q.mu.pending[id].entry == e {
-			delete(q.mu.pending, id)
-		}
-	}
-	q.mu.operations -= len(e.request.Operations)
+	q.mu.pending.remove(e)
+	q.mu.operations -= weight(e.request)
 	q.mu.bytes -= e.bytes
 	close(e.done)
 }

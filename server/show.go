@@ -35,13 +35,15 @@ func orZero(t *time.Time) time.Time {
 }
 
 func showOutcome(o *ledger.Outcome) api.Outcome {
-	shown := api.Outcome{ID: o.ID, Type: api.Type(o.Type.String()), Time: o.Time}
+	shown := api.Outcome{ID: o.ID, Type: api.Type(o.Type.String()), Time: o.Time, Detail: o.Detail}
 	if !o.Committed() {
-		shown.State, shown.Code, shown.Detail = api.StateRejected, api.Code(o.Code), o.Detail
+		shown.State, shown.Code = api.StateRejected, api.Code(o.Code)
 		return shown
 	}
 	shown.State, shown.Sequence = api.StateCommitted, o.Sequence
-	shown.Balances, shown.Fills = mapped(o.Balances, showBalance), mapped(o.Fills, showFill)
+	if o.Type != ledger.TypeBatch {
+		shown.Balances, shown.Fills = mapped(o.Balances, showBalance), mapped(o.Fills, showFill)
+	}
 	return shown
 }
 

@@ -39,7 +39,7 @@ func (s *server) write(c *call, f *form) error {
 		return submitProblem(err, op.ID)
 	}
 	if reply.Invalid != nil {
-		return refusal(reply.Invalid, false)
+		return refusal(reply.Invalid)
 	}
 	outcome := &reply.Outcomes[0]
 	if !outcome.Committed() {
@@ -62,6 +62,7 @@ func (s *server) submit(c *call, request *ledger.Request, ackAll bool) (ledger.R
 	if err != nil {
 		return ledger.Reply{}, err
 	}
+	s.queue.refusals.forget(request, &replies[0])
 	return replies[0], nil
 }
 
@@ -73,7 +74,7 @@ func (s *server) writeAsync(c *call, request *ledger.Request, ackAll bool) error
 		p.ID = op.ID
 		return p
 	case early.Invalid != nil:
-		return refusal(early.Invalid, false)
+		return refusal(early.Invalid)
 	case len(early.Outcomes) > 0 && early.Outcomes[0].Code == ledger.CodeIDReused:
 		// A poll would show the other operation's outcome.
 		return rejection(op.ID, ledger.CodeIDReused, early.Outcomes[0].Detail)
