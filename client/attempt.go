@@ -29,6 +29,8 @@ type request struct {
 	path   string // percent-encoded, with the query
 	body   []byte
 	accept string
+	// key is a batch's Idempotency-Key.
+	key string
 	// write marks a request whose failure must say whether it was applied.
 	write bool
 	async bool
@@ -89,6 +91,10 @@ func (c *Client) open(ctx context.Context, f *front, r *request) (io.ReadCloser,
 		return nil, attempt{front: f, err: newError(api.CodeInvalidRequest, err, "%v", err)}
 	}
 	c.setHeaders(req.Header, r)
+	if r.key != "" {
+		req.Header.Set(api.HeaderIdempotencyKey, r.key)
+		req.GetBody = nil // or net/http would resend it; see setHeaders
+	}
 	resp, err := c.transport.RoundTrip(req)
 	if err != nil {
 		return nil, attempt{

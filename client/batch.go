@@ -2,7 +2,11 @@ package client
 
 import (
 	"context"
+	"fmt"
 	"net/http"
+	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/quorate-ledger/quorate/api"
 )
@@ -11,16 +15,33 @@ import (
 // a result for each. Rejections show in the results and are not errors. One
 // invalid operation fails the whole call, and the Error's Index names it.
 func (c *Client) Batch(ctx context.Context, ops ...api.Operation) ([]api.Result, error) {
-	return c.batch(ctx, ops, false)
+	return c.batch(ctx, "", ops, false)
 }
 
 // AtomicBatch is Batch, except that one rejection rejects every operation.
 func (c *Client) AtomicBatch(ctx context.Context, ops ...api.Operation) ([]api.Result, error) {
-	return c.batch(ctx, ops, true)
+	return c.batch(ctx, "", ops, true)
 }
 
-func (c *Client) batch(ctx context.Context, ops []api.Operation, atomic bool) ([]api.Result, error) {
-	if len(ops) == 0 {
+// KeyedBatch runs a batch under an id of its own. Operations with no id get
+// key:0000 and so on. The same batch under the same key gives the first results,
+// and any other fails whole with ErrIDReused. An Error's ID is the key.
+func (c *Client) KeyedBatch(ctx context.Context, key string, batch api.Batch) ([]api.Result, error) {
+	// The key travels in a header, which cannot carry these.
+	if key == "" || strings.Trim(key, " ") != key || strings.ContainsFunc(key, unicode.IsControl) {
+		return nil, newError(api.CodeInvalidRequest, nil, "the batch's key is %q: give text with no control characters or outer spaces", key)
+	}
+	ops := slices.Clone(batch.Operations)
+	for i, op := range ops {
+		if op != nil && op.OperationID() == "" {
+			ops[i] = op.WithID(fmt.Sprintf("%s:%04d", key, i))
+		}
+	}
+	return c.batch(ctx, key, ops, batch.Atomic)
+}
+
+func (c *Client) batch(ctx context.Context, key string, ops []api.Operation, atomic bool) ([]api.Result, error) {
+	if len(ops) == 0 && key == "" {
 		return nil, nil
 	}
 	fixed := make([]encoded, len(ops))
@@ -31,9 +52,9 @@ func (c *Client) batch(ctx context.Context, ops []api.Operation, atomic bool) ([
 			return nil, err
 		}
 	}
-	results, err := c.sendBatch(ctx, fixed, atomic)
+	results, err := c.sendBatch(ctx, key, fixed, atomic)
 	if err != nil {
-		err.ID = ""
+		err.ID = key
 		for _, op := range fixed {
 			err.IDs = append(err.IDs, op.id)
 		}
@@ -43,9 +64,9 @@ func (c *Client) batch(ctx context.Context, ops []api.Operation, atomic bool) ([
 }
 
 // sendBatch returns one committed or rejected result for each operation.
-func (c *Client) sendBatch(ctx context.Context, ops []encoded, atomic bool) ([]api.Result, *Error) {
+func (c *Client) sendBatch(ctx context.Context, key string, ops []encoded, atomic bool) ([]api.Result, *Error) {
 	answer := api.BatchResults{Results: make([]api.Result, 0, len(ops))}
-	r := &request{method: http.MethodPost, path: "/v1/batch", body: batchBody(ops, atomic), write: true}
+	r := &request{method: http.MethodPost, path: "/v1/batch", body: batchBody(ops, atomic), key: key, write: true}
 	if err := c.send(ctx, r, &answer); err != nil {
 		return nil, err
 	}

@@ -50,6 +50,7 @@ var (
 	ErrOfferClosed        error = codeError(api.CodeOfferClosed)
 	ErrMixedPrices        error = codeError(api.CodeMixedPrices)
 	ErrInexactPrice       error = codeError(api.CodeInexactPrice)
+	ErrTreasuryFull       error = codeError(api.CodeTreasuryFull)
 	ErrTooManyFills       error = codeError(api.CodeTooManyFills)
 
 	ErrUnknownHolder    error = codeError(api.CodeUnknownHolder)

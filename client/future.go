@@ -108,7 +108,7 @@ func (f *Future) chase(ctx context.Context) (api.Outcome, *Error) {
 	for pauses := newBackoff(); ; {
 		outcome, err := c.poll(ctx, f.op.id, pollWait)
 		switch {
-		case err != nil && err.Code != api.CodeUnknownOperation:
+		case err != nil && err.Code != api.CodeUnknownOperation && err.Code != api.CodeIDReused:
 			return api.Outcome{}, err
 		case err == nil && outcome.State != api.StateCommitted && outcome.State != api.StateRejected:
 			if !sleep(ctx, pauses.NextBackOff()) {
@@ -116,8 +116,8 @@ func (f *Future) chase(ctx context.Context) (api.Outcome, *Error) {
 			}
 		case err != nil, !f.ownID, c.ackAll:
 			// Sending it again runs a lost operation. It also tells what a poll
-			// cannot: whether the outcome is that of another operation with the
-			// same id, and whether every replica has it.
+			// cannot: whether an outcome or id_reused is that of another operation with
+			// the same id, and whether every replica has it.
 			return c.write(ctx, f.op, false)
 		case outcome.State == api.StateRejected:
 			return api.Outcome{}, rejection(f.op.id, outcome.Code, outcome.Detail)

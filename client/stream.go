@@ -126,7 +126,7 @@ func (s *Stream) deliver(ctx context.Context, batch []*Future) {
 	for i, f := range batch {
 		ops[i] = f.op
 	}
-	results, err := s.client.sendBatch(ctx, ops, false)
+	results, err := s.client.sendBatch(ctx, "", ops, false)
 	switch {
 	case err == nil:
 		for i, f := range batch {

@@ -15,8 +15,13 @@ import (
 )
 
 // takes accepts the given numbers of arguments, and otherwise shows the usage line.
+// None may be empty: an unset shell variable must not turn a partial capture into
+// a whole one, or a file into standard input.
 func takes(counts ...int) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
+		if i := slices.Index(args, ""); i >= 0 {
+			return fmt.Errorf("argument %d is empty: the form is %s", i+1, cmd.UseLine())
+		}
 		if slices.Contains(counts, len(args)) {
 			return nil
 		}
@@ -79,13 +84,14 @@ const (
 )
 
 func timeFlag(cmd *cobra.Command, t *time.Time, bareDate time.Duration, name, usage string) {
-	cmd.Flags().Var(parsed(func(text string) (err error) {
+	cmd.Flags().Var(parsed(func(text string) error {
 		if day, err := time.Parse(time.DateOnly, text); err == nil {
 			*t = day.Add(bareDate)
-			return nil
-		}
-		if *t, err = time.Parse(time.RFC3339, text); err != nil {
+		} else if *t, err = time.Parse(time.RFC3339, text); err != nil {
 			return errors.New("write it as 2026-03-31 or 2026-03-31T15:09:13+04:00")
+		}
+		if t.IsZero() { // which would count as no flag
+			return errors.New("give a time after the start of the year 1")
 		}
 		return nil
 	}), name, usage)

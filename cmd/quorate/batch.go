@@ -1,9 +1,9 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -25,7 +25,7 @@ operation is rejected, although the others commit unless the batch is atomic.`,
 		Args: takes(0, 1),
 	}
 	atomic := cmd.Flags().Bool("atomic", false, "let one rejection reject them all")
-	const idUsage = "`ID` of the batch; operations without their own get ID:0000 and so on (default a new UUID)"
+	const idUsage = "`ID` of the batch, which no other input can then use; operations without their own get ID:0000 and so on (default a new UUID)"
 	return writeCommand(cmd, idUsage, func(s *session, id string) error {
 		batch, err := readBatch(cmd, optional(s.args, 0))
 		if err != nil {
@@ -52,20 +52,10 @@ func readBatch(cmd *cobra.Command, path string) (api.Batch, error) {
 }
 
 func runBatch(s *session, batch api.Batch, id string) error {
-	for i, op := range batch.Operations {
-		if op.OperationID() == "" {
-			// A front derives the same ids from an Idempotency-Key.
-			batch.Operations[i] = op.WithID(fmt.Sprintf("%s:%04d", id, i))
-		}
+	if slices.ContainsFunc(batch.Operations, func(op api.Operation) bool { return op.OperationID() != "" }) {
+		noteCallersIDs(s.cmd)
 	}
-	send := s.client.Batch
-	if batch.Atomic {
-		send = s.client.AtomicBatch
-	}
-	results, err := send(s.ctx, batch.Operations...)
-	if e, ok := errors.AsType[*client.Error](err); ok {
-		e.ID = id
-	}
+	results, err := s.client.KeyedBatch(s.ctx, id, batch)
 	if err != nil {
 		return err
 	}

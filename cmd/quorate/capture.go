@@ -1,8 +1,6 @@
 package main
 
 import (
-	"errors"
-
 	"github.com/spf13/cobra"
 
 	"github.com/quorate-ledger/quorate/api"
@@ -21,10 +19,6 @@ one-leg hold and free the rest.`,
 	var op api.Capture
 	metadataFlag(cmd, &op.Metadata)
 	return operationCommand(cmd, func(args []string) (api.Operation, error) {
-		// An unset shell variable must not turn a partial capture into a whole one.
-		if len(args) == 2 && args[1] == "" {
-			return nil, errors.New("AMOUNT is empty: leave it out to capture the whole hold")
-		}
 		op.Hold, op.Amount = args[0], optional(args, 1)
 		return op, nil
 	})

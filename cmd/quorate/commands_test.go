@@ -19,7 +19,8 @@ import (
 func cannedFront(t *testing.T, status int, answer string) <-chan string {
 	for _, variable := range os.Environ() {
 		if name, _, _ := strings.Cut(variable, "="); strings.HasPrefix(name, "QUORATE_") {
-			t.Setenv(name, "")
+			t.Setenv(name, "") // which restores it after the test
+			_ = os.Unsetenv(name)
 		}
 	}
 	requests := make(chan string, 100)
@@ -48,7 +49,7 @@ func TestCommandsSendWhatTheirArgumentsSay(t *testing.T) {
 		"register a --balance EUR=1 --metadata k=1,2=3": `POST /v1/holders {"id":"x","holder":"a","balances":{"EUR":"1"},"metadata":{"k":"1,2=3"}}`,
 		"update-holder a/b --frozen=false":              `PATCH /v1/holders/a%2Fb {"id":"x","holder":"a/b","frozen":false}`,
 		"update-holder a --clear-metadata":              `PATCH /v1/holders/a {"id":"x","holder":"a","metadata":{}}`,
-		"set-balance --if-tag 0 -- a EUR -5":            `PUT /v1/holders/a/balances/EUR {"id":"x","holder":"a","asset":"EUR","balance":"-5","if_tag":0}`,
+		"set-balance --if-tag 0 -- -a EUR 5":            `PUT /v1/holders/-a/balances/EUR {"id":"x","holder":"-a","asset":"EUR","balance":"5","if_tag":0}`,
 		"transfer a b 1.5 EUR --async --ack-all":        `POST /v1/transfers respond-async all {"id":"x","from":"a","to":"b","asset":"EUR","amount":"1.5"}`,
 		`transfer --leg "a,z",b,1,EUR --date 2026-03-01`: `POST /v1/transfers {"id":"x","legs":[{"from":"a,z","to":"b","asset":"EUR","amount":"1"}],` +
 			`"date":"2026-03-01T00:00:00Z"}`,

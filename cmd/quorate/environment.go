@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -20,7 +21,8 @@ func ownVariableOnly(cmd *cobra.Command, name string) {
 }
 
 // flagsFromEnvironment sets each flag that the command line left out, from
-// QUORATE_<COMMAND>_<FLAG> or else from QUORATE_<FLAG>. Empty variables count as unset.
+// QUORATE_<COMMAND>_<FLAG> or else from QUORATE_<FLAG>. An empty variable counts
+// as unset, except that of a safeguard.
 func flagsFromEnvironment(cmd *cobra.Command) error {
 	var errs []error
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
@@ -28,7 +30,11 @@ func flagsFromEnvironment(cmd *cobra.Command) error {
 			return
 		}
 		for _, name := range flagVariables(cmd, flag) {
-			value := os.Getenv(name)
+			value, set := os.LookupEnv(name)
+			if set && value == "" && slices.Contains(safeguards, flag.Name) {
+				errs = append(errs, fmt.Errorf("%s is empty: give it a value, or unset it", name))
+				return
+			}
 			if value == "" {
 				continue
 			}

@@ -35,7 +35,7 @@ type failure struct {
 // reportFailure prints the error that ended cmd and returns the exit status.
 func reportFailure(cmd *cobra.Command, args []string, err error) int {
 	f := failure{Code: "failed", Detail: err.Error()}
-	text := f.Detail
+	text, unknown := f.Detail, errors.Is(err, client.ErrOutcomeUnknown)
 	if e, ok := errors.AsType[*client.Error](err); ok {
 		f = failure{Code: e.Code, Detail: e.Detail, Status: e.Status, ID: e.ID, State: e.State, Index: e.Index}
 		if text == e.Error() {
@@ -46,6 +46,11 @@ func reportFailure(cmd *cobra.Command, args []string, err error) int {
 		} else {
 			text += advice(cmd, e)
 		}
+		if mayHaveRunBefore(cmd, e) {
+			retry := "This attempt applied nothing, but an earlier one with the same id may have, or may yet. " +
+				"Run the same command again with --id " + shellWord(e.ID) + ", never with a new id. It applies once at most."
+			text, f.Detail, unknown = text+"\n"+retry, f.Detail+". "+retry, true
+		}
 	}
 	if wantsJSON(cmd, args) {
 		_ = display.JSON(cmd.ErrOrStderr(), f) // there is nowhere left to report to
@@ -53,12 +58,29 @@ func reportFailure(cmd *cobra.Command, args []string, err error) int {
 		fmt.Fprintln(cmd.ErrOrStderr(), "quorate:", text)
 	}
 	switch {
-	case errors.Is(err, client.ErrOutcomeUnknown):
+	case unknown:
 		return exitOutcomeUnknown
 	case errors.Is(err, errRowsRejected):
 		return exitRowsRejected
 	}
 	return exitFailure
+}
+
+const callersIDsAnnotation = "quorate-callers-ids"
+
+// noteCallersIDs records that cmd's input has ids that the caller chose.
+func noteCallersIDs(cmd *cobra.Command) {
+	cmd.Annotations = map[string]string{callersIDsAnnotation: "true"}
+}
+
+// mayHaveRunBefore reports whether e speaks only of this run of a write, while
+// the caller may have sent the same id in an earlier one.
+func mayHaveRunBefore(cmd *cobra.Command, e *client.Error) bool {
+	if e.ID == "" || (!cmd.Flags().Changed("id") && cmd.Annotations[callersIDsAnnotation] == "") {
+		return false
+	}
+	return errors.Is(e, client.ErrNoQuorum) || errors.Is(e, client.ErrUnreachable) || errors.Is(e, client.ErrOverloaded) ||
+		e.Code == api.CodeRequestTimeout
 }
 
 // wantsJSON also works if the command line failed before --json was read.
@@ -81,7 +103,7 @@ func advice(cmd *cobra.Command, e *client.Error) string {
 		return ""
 	}
 	switch {
-	case e.ID == "" || cmd.Flags().Lookup("id") == nil:
+	case e.ID == "" || cmd.Flags().Lookup("id") == nil || mayHaveRunBefore(cmd, e):
 		return text
 	case errors.Is(e, client.ErrOutcomeUnknown):
 		return "\nTo learn the outcome, run the same command with --id " + shellWord(e.ID) + ". It applies once at most."
@@ -94,7 +116,7 @@ var negativeNumber = regexp.MustCompile(`^unknown shorthand flag: '\d'`)
 // explainFlagError adds the cure to a mistake on the command line.
 func explainFlagError(cmd *cobra.Command, err error) error {
 	if negativeNumber.MatchString(err.Error()) {
-		return fmt.Errorf("%w; to pass a negative number, put the flags first and -- before the arguments", err)
+		return fmt.Errorf("%w; no command takes a negative number, and a name that begins with - goes after --", err)
 	}
 	return fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath())
 }

@@ -20,9 +20,14 @@ one command alone, from a variable such as QUORATE_STATUS_URL.`,
   quorate transfer alice bob 12.50 EUR
   quorate balance bob
   quorate status`,
-		SilenceErrors:     true,
-		SilenceUsage:      true,
-		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return flagsFromEnvironment(cmd) },
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			if err := flagsFromEnvironment(cmd); err != nil {
+				return err
+			}
+			return refuseBlankFlags(cmd)
+		},
 	}
 	root.SetFlagErrorFunc(explainFlagError)
 	addGroup(root, "Run servers:",

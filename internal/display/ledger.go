@@ -100,7 +100,11 @@ var (
 // Outcome writes what became of an operation, with the balances that it changed.
 func Outcome(w io.Writer, o api.Outcome) error {
 	line := strings.TrimSpace(fmt.Sprintf("%s %s", o.Type, harmless(o.ID))) + " is " + string(o.State)
-	if o.State == api.StateCommitted {
+	switch {
+	case o.State != api.StateCommitted:
+	case o.Type == api.TypeBatch:
+		line += ": " + harmless(o.Detail)
+	default:
 		line += " at sequence " + number(o.Sequence)
 	}
 	if _, err := fmt.Fprintln(w, line); err != nil {
