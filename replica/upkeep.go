@@ -65,7 +65,11 @@ func (n *Node) startUpkeep() {
 	}
 }
 
-func (n *Node) spillBytes() int { return int(min(spillBytesMax, n.cfg.CheckpointBytes)) }
+func (n *Node) spillBytes() int { return int(n.stagger(min(spillBytesMax, n.cfg.CheckpointBytes))) }
+
+// stagger takes up to a third off a threshold, by the replica's identity.
+// Replicas see the same batches, and would otherwise all pause at the same one.
+func (n *Node) stagger(bytes int64) int64 { return bytes - bytes/3/64*int64(n.id>>1%64) }
 
 func (u *upkeep) pin(position uint64) { u.pins[0] = min(u.pins[0], position) }
 
@@ -121,7 +125,7 @@ func (n *Node) checkpoint() (err error) {
 		n.flushed, n.checkpointed = nil, n.checkpointing
 	default:
 	}
-	if n.flushed == nil && n.uncheckpointedBytes >= n.cfg.CheckpointBytes {
+	if n.flushed == nil && n.uncheckpointedBytes >= n.stagger(n.cfg.CheckpointBytes) {
 		n.checkpointing, n.uncheckpointedBytes = n.applied.Position, 0
 		if n.flushed, err = n.records.Checkpoint(); err != nil {
 			return err

@@ -9,7 +9,8 @@ import (
 )
 
 // scanIDs shows the sequencer every stored id, for as long as epoch lasts. See
-// Sequencer.WantsIDs.
+// Sequencer.WantsIDs. It does not pace itself: the quorum reads that go on until
+// it ends cost more than it does.
 func (f *Front) scanIDs(epoch uint64, receipts record.Range) {
 	began := time.Now()
 	for wanted := true; wanted; {
@@ -17,7 +18,6 @@ func (f *Front) scanIDs(epoch uint64, receipts record.Range) {
 		// where a lost one stopped.
 		err := f.View(f.life, func(s record.Snapshot) error {
 			for wanted {
-				asked := time.Now()
 				page, more, err := s.Scan(f.life, receipts)
 				if err != nil {
 					return err
@@ -26,7 +26,6 @@ func (f *Front) scanIDs(epoch uint64, receipts record.Range) {
 				f.step(func() { wanted = f.core.sequencer.LearnIDs(epoch, page, more) })
 				if wanted {
 					receipts.From = page[len(page)-1].Key + "\x00"
-					sleep(f.life, time.Since(asked)) // Half the time is left to the writes.
 				}
 			}
 			return nil

@@ -165,7 +165,7 @@ func (s *Sequencer) WantsIDs() (epoch uint64, receipts record.Range) {
 		return 0, record.Range{}
 	}
 	// No id has this byte, since ids are UTF-8.
-	return s.epoch, record.Range{From: receiptPrefix, To: receiptPrefix + "\xff", Limit: 4096}
+	return s.epoch, record.Range{From: receiptPrefix, To: receiptPrefix + "\xff", Limit: 1 << 16}
 }
 
 // LearnIDs takes a page of the scan that WantsIDs asked for in epoch, and

@@ -26,7 +26,7 @@ const (
 	// gather for the next, so batches grow with load and never wait on a timer.
 	pipelineMax = 2
 	// batchBytesMax closes a batch. One request is never split, and can exceed it.
-	batchBytesMax = 1 << 20
+	batchBytesMax = 3 << 20
 	// queueOperationsMax bounds the operations that wait to run.
 	queueOperationsMax = 100_000
 	// eagerCalls is how many calls in a row must find all their records cached

@@ -46,10 +46,10 @@ func Pebble(fsys vfs.FS, logger *zap.Logger) Opener {
 			FormatMajorVersion: pebble.FormatValueSeparation,
 			DisableWAL:         true,
 			CacheSize:          128 << 20,
-			// A write of over half this size skips the memtable, as a full spill should.
-			MemTableSize: 8 << 20,
+			MemTableSize:       8 << 20,
 			// A stalled write would stop the replica's heartbeats too.
 			MemTableStopWritesThreshold: 12,
+			L0CompactionThreshold:       12,
 			L0StopWritesThreshold:       1000,
 			EventListener: &pebble.EventListener{
 				BackgroundError: e.fail,
@@ -127,6 +127,9 @@ func (e *pebbleEngine) Write(records []record.Record) error {
 	size := 0
 	for i := range records {
 		size += len(records[i].Key) + len(records[i].Value) + 16
+	}
+	if size >= ingestBytesMin {
+		return e.ingest(records)
 	}
 	batch := e.db.NewBatchWithSize(size)
 	var buffer [binary.MaxVarintLen64]byte

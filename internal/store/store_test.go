@@ -208,3 +208,34 @@ func TestANewerFormatIsRefusedAndNotTakenForDamage(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestALargeWriteIsDurableAtOnceWithAllThatCameBeforeIt(t *testing.T) {
+	fs := vfs.NewCrashableMem()
+	h := newHistory(fs, 5)
+	defer h.Close()
+	for range 50 {
+		h.write()
+	}
+	before := must(h.Snapshot())
+	defer before.Close()
+	for range 50 {
+		h.write()
+	}
+	var writes []record.Write
+	for _, key := range []string{"b-large", "\xfflarge"} {
+		h.want[key] = record.Record{Key: key, Tag: 1, Value: make([]byte, ingestBytesMin/2)}
+		writes = append(writes, record.Write{Record: h.want[key], Created: true})
+	}
+	large := wire.NewBatch(h.Summary().Applied, 1, nil, writes)
+	check(h.Apply(&large))
+	check(h.Spill())
+
+	if err := before.Scrub(t.Context(), func() {}); err != nil {
+		t.Errorf("an earlier snapshot has changed: %v", err)
+	}
+	s := must(Open(engineOn(fs.CrashClone(vfs.CrashCloneCfg{}), false)))
+	defer s.Close()
+	if s.Summary().Applied != large.Point || !reflect.DeepEqual(everything(s), sortedRecords(h.want)) {
+		t.Errorf("opened at %+v, want %+v and its records", s.Summary().Applied, large.Point)
+	}
+}
