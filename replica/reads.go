@@ -70,24 +70,19 @@ func (n *Node) answerRead(to *session, m *wire.Read) error {
 	if m.Epoch != n.promised || n.damage != wire.Sound {
 		return n.refuse(to, m.ID, "the replica is damaged or in a later epoch")
 	}
-	records, err := getAll(n.records.Get, m.Keys)
+	records, err := unnamed(n.records.GetAll(m.Keys))
 	if err == nil {
 		n.send(to, &wire.Answer{ID: m.ID, Records: records})
 	}
 	return err
 }
 
-func getAll(get func(string) (record.Record, error), keys []string) ([]record.Record, error) {
-	records := make([]record.Record, len(keys))
-	for i, key := range keys {
-		r, err := get(key)
-		if err != nil {
-			return nil, err
-		}
-		// The front knows which keys it asked for.
-		records[i] = record.Record{Tag: r.Tag, Value: r.Value}
+// unnamed drops the keys from an answer: the front knows which it asked for.
+func unnamed(records []record.Record, err error) ([]record.Record, error) {
+	for i := range records {
+		records[i].Key = ""
 	}
-	return records, nil
+	return records, err
 }
 
 func (n *Node) answerFetch(to *session, m *wire.Fetch) error {
@@ -111,7 +106,7 @@ func (n *Node) answerQuery(to *session, m *wire.Query) (err error) {
 		return n.refuse(to, m.ID, "the replica has no usable records")
 	case m.Purpose == wire.ForInspection:
 		answer := &wire.Answer{ID: m.ID}
-		if answer.Records, err = getAll(n.records.Get, m.Keys); err == nil {
+		if answer.Records, err = unnamed(n.records.GetAll(m.Keys)); err == nil {
 			n.send(to, answer)
 		}
 		return err
@@ -151,7 +146,7 @@ func (n *Node) answerFrom(to *session, m *wire.Query, snapshot uint64) (err erro
 	if m.Range.Limit > 0 {
 		answer.Records, answer.More, err = l.Page(m.Range, n.pageBytes())
 	} else {
-		answer.Records, err = getAll(l.Get, m.Keys)
+		answer.Records, err = unnamed(l.GetAll(m.Keys))
 	}
 	if err == nil {
 		n.send(to, answer)

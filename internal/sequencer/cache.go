@@ -1,12 +1,15 @@
 package sequencer
 
 import (
+	"slices"
+	"unsafe"
+
 	"github.com/quorate-ledger/quorate/internal/ledger"
 	"github.com/quorate-ledger/quorate/internal/record"
 )
 
 // entryBytes is what an entry costs beyond its key and value.
-const entryBytes = 160
+const entryBytes = 176
 
 // cache holds the newest version of some records, committed or not. The primary
 // is the only writer in its epoch, so an entry cannot go stale.
@@ -44,6 +47,21 @@ type entry struct {
 	// loading also keeps the entry, or a late answer could bring back an old tag.
 	loading bool
 	used    bool
+
+	// room holds a short key, and a short first value, so that a look-up finds
+	// them in the memory that it has just fetched. What is put there never changes.
+	roomUsed uint8
+	room     [68]byte
+}
+
+// keep returns a copy of b in the entry's room, or nil if it does not fit.
+func (e *entry) keep(b []byte) []byte {
+	start, end := int(e.roomUsed), int(e.roomUsed)+len(b)
+	if len(b) == 0 || end > len(e.room) {
+		return nil
+	}
+	e.roomUsed = uint8(end)
+	return append(e.room[start:start:end], b...)
 }
 
 func (e *entry) size() int { return entryBytes + len(e.Key) + len(e.Value) }
@@ -78,12 +96,20 @@ func (c *cache) Get(key []byte) (record.Record, bool) {
 
 func (c *cache) add(key string) *entry {
 	e := &entry{Record: record.Record{Key: key}}
-	c.entries[key], c.clock, c.bytes = e, append(c.clock, e), c.bytes+e.size()
+	if kept := e.keep([]byte(key)); kept != nil {
+		e.Key = unsafe.String(&kept[0], len(kept))
+	}
+	c.entries[e.Key], c.clock, c.bytes = e, append(c.clock, e), c.bytes+e.size()
 	return e
 }
 
 func (c *cache) set(e *entry, r record.Record) {
 	c.bytes += len(r.Value) - len(e.Value)
+	if e.Tag == 0 {
+		if kept := e.keep(r.Value); kept != nil {
+			r.Value = kept
+		}
+	}
 	e.Tag, e.Value, e.known = r.Tag, r.Value, true
 }
 
@@ -133,6 +159,8 @@ func (c *cache) takeWanted(commit uint64) (keys []string) {
 	for len(c.delayed) > 0 && c.delayed[0].readAfter <= commit {
 		c.wanted, c.delayed = append(c.wanted, c.delayed[0].key), c.delayed[1:]
 	}
+	// In order, one pass over a replica's files finds them all.
+	slices.Sort(c.wanted)
 	keys, c.wanted = c.wanted, nil
 	return keys
 }

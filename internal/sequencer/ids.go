@@ -51,8 +51,9 @@ type ids struct {
 	allBytes int
 	allFrom  uint64
 	complete bool
-	// wasted counts the quorum reads that found no receipt.
-	wasted int
+	// unordered counts the stored ids that came so late that their like costs a
+	// quorum read, or soon will.
+	unordered int
 }
 
 func newIDs(cacheBytes int) ids {
@@ -85,14 +86,8 @@ func receiptID(key string) (string, bool) { return strings.CutPrefix(key, receip
 
 func (x *ids) loaded() bool { return x.unread == 0 }
 
-// load notes what a quorum read found, and reports whether it was a mark that
-// the epoch's first read asked for.
+// load takes r if it is a mark that the epoch's first read asked for.
 func (x *ids) load(r record.Record) bool {
-	if _, ok := receiptID(r.Key); ok && r.Tag == 0 {
-		if x.wasted++; x.all == nil && x.wasted > x.allBytes>>15 {
-			x.all, x.allFrom = newFilter(x.allBytes), x.writtenAt
-		}
-	}
 	if x.loaded() || !isMark(r.Key) {
 		return false
 	}
@@ -131,7 +126,13 @@ func (x *ids) store(writes []record.Write, position uint64) []record.Write {
 		if x.young.add(hash); x.all != nil {
 			x.all.add(hash)
 		}
+		if id < x.floors[class] || (id < x.oldMarks[class] && 2*x.youngIDs >= x.youngMax()) {
+			x.unordered++
+		}
 		highest[class], x.youngIDs, x.writtenAt = max(highest[class], id), x.youngIDs+1, position
+	}
+	if x.all == nil && x.unordered > x.allBytes>>15 {
+		x.all, x.allFrom = newFilter(x.allBytes), position
 	}
 	for class, id := range &highest {
 		if m := &x.marks[class]; id != "" && id > string(m.Value) {
@@ -142,9 +143,11 @@ func (x *ids) store(writes []record.Write, position uint64) []record.Write {
 	return writes
 }
 
+func (x *ids) youngMax() int { return len(x.young) * 64 / recentBytesPerID }
+
 // age forgets the old ids, by raising the floors over them, once young is full.
 func (x *ids) age(commit uint64) {
-	if x.youngIDs*recentBytesPerID < len(x.young)*64 || x.oldAt > commit {
+	if x.youngIDs < x.youngMax() || x.oldAt > commit {
 		return
 	}
 	clear(x.old)

@@ -234,6 +234,31 @@ func (p pebbleReader) Get(key string) (record.Record, error) {
 	return r, errors.Join(err, closer.Close())
 }
 
+func (p pebbleReader) GetMany(records []record.Record, places []int) error {
+	it, err := p.reader.NewIter(&pebble.IterOptions{UseL6Filters: true})
+	if err != nil {
+		return classify(err)
+	}
+	var key []byte
+	for _, i := range places {
+		// The whole key is its prefix, so this finds the key or nothing.
+		if key = append(key[:0], records[i].Key...); !it.SeekPrefixGE(key) {
+			if it.Error() != nil {
+				break // The next seek would forget it, and the record would pass for absent.
+			}
+			continue
+		}
+		stored, err := it.ValueAndErr()
+		if err == nil {
+			records[i], err = decode(records[i].Key, slices.Clone(stored))
+		}
+		if err != nil {
+			return errors.Join(err, classify(it.Close()))
+		}
+	}
+	return classify(it.Close())
+}
+
 func (p pebbleReader) Scan(r record.Range, visit func(record.Record) bool) error {
 	options := &pebble.IterOptions{LowerBound: []byte(r.From)}
 	if r.To != "" {

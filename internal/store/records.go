@@ -75,12 +75,39 @@ func getMeta(r Reader, key string, layout func(*wire.Coder)) (found bool, err er
 // Summary describes the records.
 func (s *Store) Summary() wire.Summary { return s.summary }
 
-// Get returns the current version of key.
-func (s *Store) Get(key string) (record.Record, error) {
-	if slot, ok := s.slot(key); ok {
-		return s.pending[slot], nil
+// GetAll returns the current versions of the keys.
+func (s *Store) GetAll(keys []string) ([]record.Record, error) {
+	records := make([]record.Record, len(keys))
+	stored := make([]int, 0, len(keys))
+	for i, key := range keys {
+		if slot, ok := s.slot(key); ok {
+			records[i] = s.pending[slot]
+		} else if records[i].Key = key; key >= firstKey {
+			stored = append(stored, i)
+		}
 	}
-	return get(s.engine, key)
+	if err := getMany(s.engine, records, stored); err != nil {
+		return nil, err
+	}
+	// What a primary reads, it is often about to write.
+	for _, i := range stored {
+		if r := records[i]; r.Tag > 0 {
+			s.remember(r.Key, &version{hash: wire.Hash(r)})
+		}
+	}
+	return records, nil
+}
+
+func getMany(r Reader, records []record.Record, places []int) (err error) {
+	if many, ok := r.(manyReader); ok && len(places) > 1 {
+		return many.GetMany(records, places)
+	}
+	for _, i := range places {
+		if records[i], err = r.Get(records[i].Key); err != nil {
+			break
+		}
+	}
+	return err
 }
 
 func (s *Store) slot(key string) (int, bool) {
@@ -90,13 +117,6 @@ func (s *Store) slot(key string) (int, bool) {
 	s.indexed = len(s.pending)
 	slot, ok := s.slots[key]
 	return slot, ok
-}
-
-func get(r Reader, key string) (record.Record, error) {
-	if key < firstKey {
-		return record.Record{Key: key}, nil
-	}
-	return r.Get(key)
 }
 
 // Apply makes the batch after the applied one visible.
@@ -137,21 +157,25 @@ func (s *Store) version(key string) (*version, error) {
 	}
 	v := s.versions[1][key]
 	if v == nil {
-		old, err := s.Get(key)
-		if err != nil {
+		v = new(version)
+		if slot, pending := s.slot(key); pending {
+			v.hash, v.slot, v.spills = wire.Hash(s.pending[slot]), slot, s.spills
+		} else if old, err := s.engine.Get(key); err != nil {
 			return nil, err
-		}
-		v = &version{hash: wire.Hash(old)}
-		if slot, pending := s.slots[key]; pending {
-			v.slot, v.spills = slot, s.spills
+		} else {
+			v.hash = wire.Hash(old)
 		}
 	}
+	s.remember(strings.Clone(key), v)
+	return v, nil
+}
+
+func (s *Store) remember(key string, v *version) {
 	if len(s.versions[0]) >= versionsMax {
 		s.versions[0], s.versions[1] = s.versions[1], s.versions[0]
 		clear(s.versions[0])
 	}
-	s.versions[0][strings.Clone(key)] = v
-	return v, nil
+	s.versions[0][key] = v
 }
 
 // PendingBytes returns how much has been applied since the last Spill.

@@ -26,8 +26,17 @@ func (s *Store) Snapshot() (*Snapshot, error) {
 	return &Snapshot{Summary: s.summary, frozen: s.engine.Freeze(), engine: s.engine}, nil
 }
 
-// Get returns the version of key.
-func (s *Snapshot) Get(key string) (record.Record, error) { return get(s.frozen, key) }
+// GetAll returns the versions of the keys.
+func (s *Snapshot) GetAll(keys []string) ([]record.Record, error) {
+	records := make([]record.Record, len(keys))
+	stored := make([]int, 0, len(keys))
+	for i, key := range keys {
+		if records[i].Key = key; key >= firstKey {
+			stored = append(stored, i)
+		}
+	}
+	return records, getMany(s.frozen, records, stored)
+}
 
 // Page returns the first records of r, up to its limit and about bytesMax, and
 // whether it holds more.

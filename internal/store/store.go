@@ -26,6 +26,13 @@ type Reader interface {
 	Scan(r record.Range, visit func(record.Record) bool) error
 }
 
+// manyReader is a Reader that is quicker at many keys, above all sorted ones,
+// than at each alone.
+type manyReader interface {
+	// GetMany fills in the tag and value of the records at the given places.
+	GetMany(records []record.Record, places []int) error
+}
+
 // Frozen is a Reader of one moment. It must be closed before its Engine.
 type Frozen interface {
 	Reader

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"maps"
@@ -92,8 +93,11 @@ func TestRecordsAndDigestDoNotDependOnWhenTheyAreSpilled(t *testing.T) {
 				clear(h.versions[1])
 				h.versions[0], h.versions[1] = h.versions[1], h.versions[0]
 			case 2, 3:
-				if key := h.key(); must(h.Get(key)).Tag != h.want[key].Tag {
-					t.Fatalf("seed %d: %s is %v, want %v", seed, key, must(h.Get(key)), h.want[key])
+				keys := []string{h.key(), h.key(), h.key(), "a", summaryKey}
+				for i, got := range must(h.GetAll(keys)) {
+					if want := h.want[keys[i]]; got.Key != keys[i] || got.Tag != want.Tag || !slices.Equal(got.Value, want.Value) {
+						t.Fatalf("seed %d: %q is %v, want %v", seed, keys[i], got, want)
+					}
 				}
 			}
 		}
@@ -237,5 +241,27 @@ func TestALargeWriteIsDurableAtOnceWithAllThatCameBeforeIt(t *testing.T) {
 	defer s.Close()
 	if s.Summary().Applied != large.Point || !reflect.DeepEqual(everything(s), sortedRecords(h.want)) {
 		t.Errorf("opened at %+v, want %+v and its records", s.Summary().Applied, large.Point)
+	}
+}
+
+func TestARecordInADamagedTableIsAnErrorAndNeverAbsent(t *testing.T) {
+	fs := vfs.NewMem()
+	h := newHistory(fs, 6)
+	for range 50 {
+		h.write()
+	}
+	check(errors.Join(h.Sync(), h.Close()))
+	first := sortedRecords(h.want)[0].Key
+	for _, name := range must(fs.List("/records")) {
+		// The bit lies in the first block of the records that start as first does.
+		if data := must(durable.ReadFile(fs, "/records/"+name)); strings.HasSuffix(name, ".sst") && bytes.Contains(data, h.want[first].Value[4:]) {
+			data[20] ^= 1
+			check(durable.WriteFile(fs, "/records/"+name, data))
+		}
+	}
+	s := must(Open(engineOn(fs, false)))
+	defer s.Close()
+	if records, err := s.GetAll([]string{first, "z"}); !errors.Is(err, ErrDamaged) {
+		t.Errorf("got %v, %v; want damage", records, err)
 	}
 }
