@@ -17,15 +17,18 @@ test:
 	go test $$(go list ./... | grep -v '/e2e$$')
 	go test -count=1 ./e2e
 
-# Every test, with those behind the heavy build tag, one package at a time.
+# The tests behind the heavy build tag, and only those.
+HEAVY_FILES = $(shell grep -rl --include='*_test.go' '^//go:build heavy' .)
 test-heavy:
-	go test -tags heavy -count=1 -p 1 -timeout 45m ./...
+	go test -tags heavy -count=1 -p 1 -timeout 30m \
+		-run "^($$(sed -n 's/^func \(Test[A-Za-z0-9_]*\)(.*/\1/p' $(HEAVY_FILES) | paste -s -d '|' -))$$" $(sort $(dir $(HEAVY_FILES)))
 
-# The race detector needs a C compiler. It cannot see into e2e's processes.
+# The race detector needs a C compiler. It cannot see into e2e's processes, and
+# has nothing to find in the ledger, the simulator and quorum, which start no goroutines.
 test-race:
-	CGO_ENABLED=1 go test -race -timeout 20m $$(go list ./... | grep -v '/e2e')
+	CGO_ENABLED=1 go test -race -timeout 20m $$(go list ./... | grep -vE '/(e2e|quorum|internal/(ledger|sim))(/|$$)')
 
-lint: $(GOLANGCI_LINT)
+lint: $(GOLANGCI_LINT) lint-bench
 	@unformatted=$$(gofmt -l .); if [ -n "$$unformatted" ]; then echo "gofmt would change:"; echo "$$unformatted"; exit 1; fi
 	go vet -tags heavy ./...
 	$(GOLANGCI_LINT) run

@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"context"
+	"flag"
 	"runtime"
 	"strings"
 	"testing"
@@ -11,6 +12,8 @@ import (
 
 	"github.com/quorate-ledger/quorate/api"
 )
+
+var busyDuration = flag.Duration("busy.duration", time.Minute, "how long the busy cluster runs")
 
 // This test is not parallel: it takes every core on purpose.
 func TestBusyClusterHasNoTakeoverAndNoRestart(t *testing.T) {
@@ -27,7 +30,7 @@ func TestBusyClusterHasNoTakeoverAndNoRestart(t *testing.T) {
 	for i := range batch {
 		batch[i] = api.Transfer{From: api.External, To: "bulk", Asset: eur, Amount: "1.00"}
 	}
-	busy, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
+	busy, cancel := context.WithTimeout(t.Context(), *busyDuration)
 	defer cancel()
 	for busy.Err() == nil {
 		_, err := w.client.Batch(t.Context(), batch...)

@@ -104,7 +104,7 @@ func (p *parser) parseHolder(r *record) {
 
 func (p *parser) checkOverdraft(f field, holder, overdraft string) {
 	if strings.HasPrefix(overdraft, "-") {
-		p.fail(f, fmt.Errorf("the overdraft %s is negative: give it without a sign", overdraft))
+		p.fail(f, fmt.Errorf("the overdraft %s is negative: it is how far below zero the balance may go, so give zero or more", overdraft))
 	} else if overdraft != "" && holder == api.External {
 		p.fail(f, errors.New("external has no limit: leave the cell empty"))
 	}
