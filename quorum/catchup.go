@@ -5,8 +5,14 @@ import (
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
 
-// chunkRecordsMax bounds a checkpoint chunk; the source also bounds its bytes.
-const chunkRecordsMax = 8192
+// chunkRecordsMax leaves the size of a checkpoint's chunks to their source.
+const chunkRecordsMax = 1 << 20
+
+// chunkPauseTicks separates chunks while there are writes, to leave them room.
+const chunkPauseTicks = 3
+
+// slownessMax bounds how often the wait for a relayed answer doubles.
+const slownessMax = 4
 
 // relay is the one request under way on behalf of a replica that lags. The
 // primary passes batches and checkpoint chunks from another replica through to
@@ -15,23 +21,35 @@ type relay struct {
 	// id is that of the request, or 0 if there is none.
 	id     uint64
 	source *peer
-	// from is where the requested chunk starts.
-	from string
+	// from is where the requested chunk starts, and commit the mark at the time.
+	from   string
+	commit uint64
 	// waitTicks counts down to when the next request may go, answered or not.
 	waitTicks int
 	// expired is a snapshot that its source no longer has.
 	expired uint64
 	// attempts rotates the choice of source after a failure.
 	attempts int
+	// slowness doubles the wait for an answer, or a page that takes longer than
+	// the wait would be asked for again for ever.
+	slowness int
+	// finishing is the snapshot whose last chunk is on its way to the replica.
+	finishing uint64
+	// ticks counts how long the replica has needed the relay.
+	ticks int
 }
 
-func (r *relay) tick() {
+func (f *Front) tickRelay(p *peer) {
+	r := &p.relay
+	if r.ticks++; !p.acked || f.primary.log.holdsAfter(p.matched) {
+		r.ticks = 0
+	}
 	if r.waitTicks == 0 {
 		return
 	}
-	if r.waitTicks--; r.waitTicks == 0 && r.id != 0 {
-		r.id = 0
-		r.attempts++
+	if r.waitTicks--; r.id != 0 && (r.waitTicks == 0 || !f.live(r.source)) {
+		r.slowness, r.attempts = min(r.slowness+1, slownessMax), r.attempts+1
+		r.pause(0)
 	}
 }
 
@@ -64,7 +82,7 @@ func (f *Front) catchUp(p *peer) {
 }
 
 func (f *Front) startRelay(p, source *peer) uint64 {
-	p.relay.id, p.relay.source, p.relay.waitTicks = f.NextID(), source, retryTicks
+	p.relay.id, p.relay.source, p.relay.waitTicks = f.NextID(), source, retryTicks<<p.relay.slowness
 	return p.relay.id
 }
 
@@ -79,7 +97,7 @@ func (f *Front) requestChunk(p *peer, sources []*peer) {
 		}
 	}
 	query.ID = f.startRelay(p, source)
-	p.relay.from = query.Range.From
+	p.relay.from, p.relay.commit = query.Range.From, f.primary.commit
 	f.Send(source.name, query)
 }
 
@@ -116,16 +134,24 @@ func (f *Front) sendChunk(p *peer, m *wire.Answer) {
 		ID: f.startRelay(p, source), Epoch: f.primary.epoch, Source: source.name, Snapshot: m.Snapshot,
 		Summary: *m.Summary, From: p.relay.from, Records: m.Records, More: m.More,
 	})
-	if !m.More {
-		f.Send(source.name, &wire.Release{Snapshot: m.Snapshot})
+	if p.relay.finishing = 0; !m.More {
+		p.relay.finishing = m.Snapshot
 	}
 }
 
-// onChunkStored lets the next chunk go at the next tick, which is the rate
-// limit that leaves room for writes.
+// onChunkStored lets the next chunk go after a pause, which is the rate limit.
 func (f *Front) onChunkStored(p *peer, id uint64) {
-	if id != 0 && id == p.relay.id {
-		p.relay.pause(1)
+	r := &p.relay
+	if id == 0 || id != r.id {
+		return
+	}
+	if r.pause(1); f.primary.commit > r.commit {
+		r.pause(chunkPauseTicks)
+	}
+	if r.finishing != 0 && p.status.Incoming == nil {
+		// If the replica has found the checkpoint wrong, the next is another source's.
+		f.Send(r.source.name, &wire.Release{Snapshot: r.finishing})
+		r.finishing, r.attempts = 0, r.attempts+1
 	}
 }
 

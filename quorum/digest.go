@@ -13,6 +13,8 @@ type agreement struct {
 	verified uint64
 	// contradicted says that a quorum had another, and the replica was told.
 	contradicted bool
+	// disputed says that another replica had another, with no quorum for either.
+	disputed bool
 }
 
 func (a *agreement) add(applied uint64, digests []uint64) {
@@ -42,13 +44,14 @@ func (f *Front) compareDigests(reporter *peer, ack *wire.Ack) {
 	position := reporter.digestAt
 	agreed, ok := f.agreedDigest(position)
 	if !ok {
+		f.reportDisagreement(reporter, position)
 		return
 	}
 	for _, p := range f.peers {
 		switch digest, known := p.digest(position); {
 		case !known:
 		case digest == agreed:
-			p.verified = max(p.verified, position)
+			p.verified, p.disputed = max(p.verified, position), false
 		case !p.contradicted || p == reporter:
 			if !p.contradicted {
 				f.warn("replica %s has digest %016x at position %d, but a quorum has %016x: rebuilding it",
@@ -57,6 +60,26 @@ func (f *Front) compareDigests(reporter *peer, ack *wire.Ack) {
 			p.contradicted = true
 			f.Send(p.name, &wire.Rebuild{Epoch: f.primary.epoch, Position: position})
 		}
+	}
+}
+
+// reportDisagreement tells of digests that differ when no replica is left to
+// decide between them.
+func (f *Front) reportDisagreement(reporter *peer, position uint64) {
+	own, _ := reporter.digest(position)
+	var other *peer
+	for _, p := range f.peers {
+		digest, known := p.digest(position)
+		if !known && f.live(p) && f.isMember(p) && !p.rebuilding() {
+			return
+		} else if known && digest != own {
+			other = p
+		}
+	}
+	if other != nil && !reporter.disputed {
+		reporter.disputed, other.disputed = true, true
+		f.warn("replicas %s and %s have different digests at position %d, and no quorum can say which is right: bring up more replicas",
+			reporter.name, other.name, position)
 	}
 }
 
@@ -75,14 +98,15 @@ func (f *Front) agreedDigest(position uint64) (uint64, bool) {
 }
 
 // Verified returns the position up to which every live voter has applied the
-// journal with the digest that a quorum has. A replica that leaves, or is being
-// rebuilt, is not waited for. Calling it hurries the commit mark to the
+// journal with the digest that a quorum has. A replica that leaves, is being
+// rebuilt or has been catching up for a while is not waited for.
+// Calling it hurries the commit mark to the
 // replicas. The front must be serving.
 func (f *Front) Verified() uint64 {
 	f.primary.pushCommit = true
 	verified := f.quorumValue(func(p *peer) uint64 { return p.verified })
 	for _, member := range f.membership.Members {
-		if p := f.peerOf(member); member.Voter && p != nil && f.live(p) && !p.rebuilding() {
+		if p := f.peerOf(member); member.Voter && p != nil && f.live(p) && !p.rebuilding() && p.relay.ticks <= retryTicks {
 			verified = min(verified, p.verified)
 		}
 	}

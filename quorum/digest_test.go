@@ -40,6 +40,7 @@ func TestOneDigestAgainstAnotherBlamesNobodyAndVerifiesNothing(t *testing.T) {
 	rebuilt := s.skew("r1")
 	position := f.propose("k", "v", 1)
 	s.never("a verdict is reached", func() bool { return len(rebuilt) > 0 || f.Verified() >= position })
+	expect(t, "the operator is told", f.said("have different digests"), true)
 	s.start("r3")
 	s.until("the third replica decides", func() bool { return rebuilt["r1"] })
 }

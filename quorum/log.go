@@ -19,14 +19,18 @@ func (l *log) add(b wire.Batch) uint64 {
 	return b.Position
 }
 
+// holdsAfter reports whether every batch after position is in memory.
+func (l *log) holdsAfter(position uint64) bool {
+	return l.last.Position-position <= uint64(len(l.batches))
+}
+
 // after returns the batches that follow position: at least one, and more up to
 // bytesMax. It returns none if the first is no longer in memory.
 func (l *log) after(position uint64, bytesMax int) []wire.Batch {
-	missing := l.last.Position - position
-	if missing > uint64(len(l.batches)) {
+	if !l.holdsAfter(position) {
 		return nil
 	}
-	rest := l.batches[len(l.batches)-int(missing):]
+	rest := l.batches[len(l.batches)-int(l.last.Position-position):]
 	n, bytes := 0, 0
 	for n < len(rest) && (n == 0 || bytes+rest[n].Size() <= bytesMax) {
 		bytes += rest[n].Size()

@@ -3,6 +3,7 @@ package quorum
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
@@ -22,6 +23,8 @@ const promoteLagMax = 8
 var (
 	// ErrNotMember means that there is no replica of that name to remove.
 	ErrNotMember = errors.New("not a member")
+	// ErrRemoved comes with ErrNotMember if there once was.
+	ErrRemoved = errors.New("removed earlier")
 	// ErrInterrupted means that the epoch ended. The change may yet commit.
 	ErrInterrupted = errors.New("the primary changed")
 )
@@ -39,6 +42,11 @@ type Change struct {
 
 // ChangeMembership starts c. The front must be serving.
 func (f *Front) ChangeMembership(c *Change) {
+	if pending := f.primary.change; pending != nil && pending.Name == c.Name && pending.Address == c.Address {
+		first := pending.Done // A retry shares the outcome of the attempt that it follows.
+		pending.Done = func(err error) { first(err); c.Done(err) }
+		return
+	}
 	if err := f.checkChange(c); err != nil {
 		c.Done(err)
 		return
@@ -53,6 +61,8 @@ func (f *Front) checkChange(c *Change) error {
 	switch {
 	case f.primary.change != nil:
 		return fmt.Errorf("a change to %s is under way: try again when it is done", f.primary.change.Name)
+	case c.Address == "" && !isMember && slices.Contains(f.membership.Former, c.Name):
+		return fmt.Errorf("%w: %w", ErrNotMember, ErrRemoved)
 	case c.Address == "" && !isMember:
 		return ErrNotMember
 	case c.Address == "":

@@ -151,3 +151,12 @@ func TestChangeTakesEffectWhenAppended(t *testing.T) {
 	s.stop("r2")
 	expect(t, "ErrInterrupted", errors.Is(*outcome, quorum.ErrInterrupted), true)
 }
+
+func TestARetriedChangeSharesTheOutcomeOfThePendingOne(t *testing.T) {
+	s, f := serving(t, 3)
+	first, retry := f.startChange("r3", ""), f.startChange("r3", "")
+	s.until("the change ends", func() bool { return !errors.Is(*first, errPending) })
+	expect(t, "outcomes", errors.Join(*first, *retry), nil)
+	expect(t, "r3 was a member once", errors.Is(f.remove("r3"), quorum.ErrRemoved), true)
+	expect(t, "r9 was a member once", errors.Is(f.remove("r9"), quorum.ErrRemoved), false)
+}

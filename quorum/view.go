@@ -110,6 +110,8 @@ func (f *Front) describe(member wire.Member, hasPrimary bool) api.Replica {
 		r.Detail = "it votes once it has caught up"
 	case s.Behind && hasPrimary:
 		r.Detail = "fetching the batches that it missed"
+	case p.disputed:
+		r.State, r.Detail = api.ReplicaUp, "its digest differs from another replica's, and no quorum can say which is right"
 	default:
 		r.State = api.ReplicaUp
 	}
@@ -182,7 +184,7 @@ func (f *Front) reportPeers() {
 		}
 		r := f.describe(member, false)
 		state := string(r.State)
-		if p.status != nil {
+		if p.status != nil && r.State != api.ReplicaUp {
 			state += r.Detail
 		}
 		if state == p.reported {

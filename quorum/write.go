@@ -217,7 +217,7 @@ func (f *Front) tickPrimary(beat bool) {
 	// When writes pause, no later batch carries the commit mark.
 	e.pushCommit = true
 	for _, p := range f.peers {
-		p.relay.tick()
+		f.tickRelay(p)
 	}
 	f.tickReads()
 	f.tickChange()

@@ -29,6 +29,9 @@ const generationPrefix = "generation-"
 // retryTicks is how often a replica that a disk error stopped tries again.
 const retryTicks = 50
 
+// failedReadsMax is how often reads may fail between two clean scrubs.
+const failedReadsMax = 3
+
 // Open returns the replica in cfg.Dir, which the caller has locked, and makes a
 // blank one if there is none. cfg.Listen and cfg.Ready are not used.
 func Open(cfg Config, machine Machine) (*Node, error) {
@@ -51,7 +54,7 @@ func Open(cfg Config, machine Machine) (*Node, error) {
 // mayPass reports whether err is of a kind to wait out, not to exit on.
 func mayPass(err error) bool {
 	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) ||
-		errors.Is(err, syscall.EFBIG) || errors.Is(err, syscall.EIO)
+		errors.Is(err, syscall.EFBIG) || errors.Is(err, syscall.EIO) || durable.Unreadable(err)
 }
 
 func (n *Node) loadState() error {
@@ -228,7 +231,7 @@ func (n *Node) check(err error) bool {
 		return true
 	}
 	n.closeDisk()
-	damaged := errors.Is(err, store.ErrDamaged) && !n.needsCheckpoint
+	damaged := (errors.Is(err, store.ErrDamaged) || n.lostSector(err)) && !n.needsCheckpoint
 	if damaged || n.fault == nil {
 		n.hangUp()
 	}
@@ -244,6 +247,19 @@ func (n *Node) check(err error) bool {
 	}
 	n.fault, n.faultTicks = err, retryTicks
 	return false
+}
+
+// lostSector tells a file that can no longer be read from a disk that is away for
+// a moment: reads keep failing, although the disk takes writes.
+func (n *Node) lostSector(err error) bool {
+	if !durable.Unreadable(err) {
+		return false
+	}
+	n.stateDirty = true
+	if n.failedReads++; n.saveState() != nil {
+		n.failedReads = 0
+	}
+	return n.failedReads >= failedReadsMax
 }
 
 func (n *Node) hangUp() {
@@ -262,7 +278,7 @@ func (n *Node) reopen() {
 func (n *Node) Close() error {
 	defer n.closeDisk()
 	if n.incoming != nil {
-		n.incoming.save()
+		_ = n.incoming.Sync() // What it loses is sent again.
 	}
 	if n.records == nil {
 		return nil

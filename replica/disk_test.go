@@ -2,6 +2,7 @@ package replica
 
 import (
 	"fmt"
+	"io/fs"
 	"slices"
 	"strings"
 	"syscall"
@@ -186,6 +187,30 @@ func TestFolderWithoutItsStateFileIsANewReplicaButNotABlankOne(t *testing.T) {
 	must(t, r.disk.Remove("/data/STATE"))
 	r.start()
 	if s := r.ping(); s.ReplicaID == before.ReplicaID || s.Damage != wire.Corrupt || !s.NeedsCheckpoint {
+		t.Errorf("got %+v", s)
+	}
+}
+
+func TestAFileThatStaysUnreadableIsGivenUpOnlyOnADiskThatTakesWrites(t *testing.T) {
+	unreadable, unwritable := false, false
+	r := member(t, injecting(func(op errorfs.Op) error {
+		switch {
+		case unreadable && op.Kind == errorfs.OpFileRead && strings.HasSuffix(op.Path, ".log"):
+			return &fs.PathError{Op: "read", Path: op.Path, Err: syscall.EIO}
+		case unwritable && op.Kind == errorfs.OpCreate:
+			return syscall.EIO
+		}
+		return nil
+	}))
+	r.tell(committing(chain(wire.Point{}, 1, 2)))
+	unreadable = true
+	r.crash()
+	unwritable = true
+	r.tick(2 * failedReadsMax * retryTicks)
+	expect(t, "given up while the whole disk is away", r.ping().NeedsCheckpoint, false)
+	unwritable = false
+	r.tick(failedReadsMax * retryTicks)
+	if s := r.ping(); !s.NeedsCheckpoint || s.Damage != wire.Corrupt || s.Fault != "" {
 		t.Errorf("got %+v", s)
 	}
 }

@@ -10,38 +10,6 @@ import (
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
 
-// incoming is a checkpoint that is being received.
-type incoming struct {
-	*store.Incoming
-	engine store.Engine
-	// unflushedBytes is about what a crash would lose.
-	unflushedBytes int64
-}
-
-// add stores a chunk, and starts to make the chunks durable after every
-// flushBytes, so that a restart does not begin again from the first.
-func (in *incoming) add(chunk *wire.Install, flushBytes int64) error {
-	if err := in.Add(chunk); err != nil || !chunk.More {
-		return err
-	}
-	for _, r := range chunk.Records {
-		in.unflushedBytes += int64(len(r.Key) + len(r.Value))
-	}
-	if in.unflushedBytes < flushBytes {
-		return nil
-	}
-	in.unflushedBytes = 0
-	_, err := in.engine.Flush()
-	return err
-}
-
-// save makes all the chunks durable if it can. What it loses is sent again.
-func (in *incoming) save() {
-	if flushed, err := in.engine.Flush(); err == nil {
-		_ = in.engine.Wait(flushed)
-	}
-}
-
 // install stores one chunk of a checkpoint in the next generation's folder. The
 // present generation stays as it is until the whole checkpoint has been checked
 // and synced.
@@ -68,12 +36,12 @@ func (n *Node) addChunk(chunk *wire.Install) error {
 		if err != nil {
 			return err
 		}
-		n.incoming = &incoming{Incoming: store.Receive(engine, chunk), engine: engine}
+		n.incoming = store.Receive(engine, chunk)
 	}
 	if n.incoming == nil || !n.incoming.Expects(chunk) {
 		return nil
 	}
-	if err := n.incoming.add(chunk, n.cfg.CheckpointBytes); err != nil || chunk.More {
+	if err := n.incoming.Add(chunk, n.spillBytes()); err != nil || chunk.More {
 		return err
 	}
 	return n.adoptIncoming()
@@ -134,9 +102,7 @@ func (n *Node) resumeIncoming() error {
 	}
 	engine, err := n.machine.Engines(dir, false)
 	if err == nil {
-		var resumed *store.Incoming
-		if resumed, err = store.Resume(engine); resumed != nil {
-			n.incoming = &incoming{Incoming: resumed, engine: engine}
+		if n.incoming, err = store.Resume(engine); n.incoming != nil {
 			return nil
 		}
 		_ = engine.Close()

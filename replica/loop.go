@@ -100,6 +100,13 @@ func (l *loop) serveFront(w http.ResponseWriter, r *http.Request) {
 		id = l.mu.lastID
 		l.mu.conns[id] = conn
 	})
+	conn.OnSlowFrame(func() {
+		l.step(func(n *Node) {
+			if l.mu.conns[id] != nil {
+				n.Receive(id, wire.Envelope{Message: &wire.Pulse{}})
+			}
+		})
+	})
 	for running {
 		arrived, err := conn.Receive()
 		if err != nil {

@@ -53,12 +53,13 @@ type Node struct {
 	// journal and records are nil while fault or needsCheckpoint is set.
 	journal  *journal.Journal
 	records  *store.Store
-	incoming *incoming
+	incoming *store.Incoming
 	// closedAt is where the journal ended when this process last had it open.
 	closedAt *wire.Point
 	// fault is the error that stopped the replica, which retries in faultTicks.
-	fault      error
-	faultTicks int
+	fault       error
+	faultTicks  int
+	failedReads int
 
 	// digests are those of the positions applied since the last Ack.
 	digests []uint64
@@ -242,7 +243,7 @@ func (n *Node) apply() error {
 		if err := n.records.Apply(&b); err != nil {
 			return err
 		}
-		n.uncheckpointedBytes += int64(b.Size())
+		n.appliedBytes += int64(b.Size())
 		n.digests = append(n.digests[max(0, len(n.digests)+1-digestsMax):], n.records.Summary().Digest)
 	}
 	return nil

@@ -11,9 +11,12 @@ import (
 )
 
 const (
-	// pageBytesMax bounds a page of records or of batches.
 	pageBytesMax = 1 << 20
-	snapshotsMax = 4096
+	// fetchBytesMax is more than the primary commits in one round trip, so that a
+	// replica that catches up gains ground under any load.
+	fetchBytesMax = 8 << 20
+	chunkBytesMax = 8 << 20
+	snapshotsMax  = 4096
 	// snapshotTicksMax is how long an unused snapshot is kept.
 	snapshotTicksMax = 3000
 )
@@ -29,6 +32,8 @@ type lease struct {
 	// owner is nil for a checkpoint, which another front may finish.
 	owner     *session
 	idleTicks int
+	// appliedBytes is the Node's as of the last chunk.
+	appliedBytes int64
 }
 
 func (s *snapshots) release(id uint64) {
@@ -90,7 +95,7 @@ func (n *Node) answerFetch(to *session, m *wire.Fetch) error {
 		return n.refuse(to, m.ID, "the replica is damaged or in a later epoch")
 	}
 	n.pin(m.After)
-	batches, err := n.journal.Read(m.After, n.matched, pageBytesMax)
+	batches, err := n.readJournal(m.After)
 	if errors.Is(err, journal.ErrDamaged) {
 		err = n.repairJournal(err)
 	}
@@ -98,6 +103,23 @@ func (n *Node) answerFetch(to *session, m *wire.Fetch) error {
 		n.send(to, &wire.Answer{ID: m.ID, Batches: batches})
 	}
 	return err
+}
+
+// readJournal goes on across the ends of segments.
+func (n *Node) readJournal(after uint64) (batches []wire.Batch, err error) {
+	for room := min(fetchBytesMax, n.cfg.CheckpointBytes); room > 0; {
+		more, err := n.journal.Read(after+uint64(len(batches)), n.matched, room)
+		if err != nil {
+			return nil, err
+		} else if len(more) == 0 {
+			break
+		}
+		for i := range more {
+			room -= int64(more[i].Size())
+		}
+		batches = append(batches, more...)
+	}
+	return batches, nil
 }
 
 func (n *Node) answerQuery(to *session, m *wire.Query) (err error) {
@@ -120,10 +142,10 @@ func (n *Node) answerQuery(to *session, m *wire.Query) (err error) {
 		return n.answerFrom(to, m, m.Snapshot)
 	case n.applied.Position < m.AppliedMin:
 		return n.refuse(to, m.ID, "the replica is behind")
-	case len(n.open) >= snapshotsMax:
+	case len(n.open) >= snapshotsMax && m.Purpose != wire.ForCheckpoint:
 		return n.refuse(to, m.ID, "the replica has too many snapshots open")
 	}
-	l := new(lease)
+	l := &lease{appliedBytes: n.appliedBytes}
 	if l.Snapshot, err = n.records.Snapshot(); err != nil {
 		return err
 	}
@@ -139,12 +161,16 @@ func (n *Node) answerFrom(to *session, m *wire.Query, snapshot uint64) (err erro
 	l := n.open[snapshot]
 	l.idleTicks = 0
 	answer := &wire.Answer{ID: m.ID, Snapshot: snapshot}
+	bytes := n.pageBytes()
 	if m.Purpose == wire.ForCheckpoint {
-		answer.Summary = &l.Summary
+		// Growing with the writes since the last chunk, a checkpoint outruns them,
+		// and the journal after it stays smaller than it is.
+		bytes = max(bytes, int(min(2*(n.appliedBytes-l.appliedBytes), chunkBytesMax)))
+		answer.Summary, l.appliedBytes = &l.Summary, n.appliedBytes
 		n.pin(l.Summary.Applied.Position)
 	}
 	if m.Range.Limit > 0 {
-		answer.Records, answer.More, err = l.Page(m.Range, n.pageBytes())
+		answer.Records, answer.More, err = l.Page(m.Range, bytes)
 	} else {
 		answer.Records, err = unnamed(l.GetAll(m.Keys))
 	}

@@ -129,12 +129,12 @@ func random() uint64 {
 	return binary.LittleEndian.Uint64(b[:])
 }
 
-// background runs job for at most a twentieth of the time.
+// background runs job for about a twentieth of the time.
 func background(ctx context.Context, job func(pace func())) {
 	resumed := time.Now()
 	go job(func() {
 		select {
-		case <-time.After(min(19*time.Since(resumed), time.Second)):
+		case <-time.After(min(19*time.Since(resumed), 10*time.Second)):
 		case <-ctx.Done():
 		}
 		resumed = time.Now()

@@ -39,16 +39,20 @@ type upkeep struct {
 
 	// checkpointed is durable in the records. checkpointing will be, once
 	// flushed is closed.
-	checkpointed        uint64
-	checkpointing       uint64
-	flushed             <-chan struct{}
-	uncheckpointedBytes int64
+	checkpointed  uint64
+	checkpointing uint64
+	flushed       <-chan struct{}
+	// appliedBytes counts the batches applied, and checkpointBytes those up to checkpointing.
+	appliedBytes    int64
+	checkpointBytes int64
 	// pins keep the journal after a position that another replica is catching up
 	// from: the lowest of this period and of the last.
 	pins [2]uint64
 
 	scrubAt int
-	// scrubbedSegment is the last journal segment that this scrub has read.
+	// scrubbedSegment is the last journal segment that this scrub has read, and
+	// scrubUntil the newest when it began: later ones could outrun it for ever.
+	scrubUntil      uint64
 	scrubbedSegment uint64
 	// scrubResult is set while the records' scrub runs.
 	scrubResult chan error
@@ -125,8 +129,8 @@ func (n *Node) checkpoint() (err error) {
 		n.flushed, n.checkpointed = nil, n.checkpointing
 	default:
 	}
-	if n.flushed == nil && n.uncheckpointedBytes >= n.stagger(n.cfg.CheckpointBytes) {
-		n.checkpointing, n.uncheckpointedBytes = n.applied.Position, 0
+	if n.flushed == nil && n.appliedBytes-n.checkpointBytes >= n.stagger(n.cfg.CheckpointBytes) {
+		n.checkpointing, n.checkpointBytes = n.applied.Position, n.appliedBytes
 		if n.flushed, err = n.records.Checkpoint(); err != nil {
 			return err
 		}
@@ -146,6 +150,9 @@ func (n *Node) scrub() (err error) {
 		case err = <-n.scrubResult:
 			n.cancelScrub()
 			n.scrubResult, n.scrubAt = nil, n.ticks+ticksIn(n.cfg.ScrubInterval)
+			if err == nil {
+				n.failedReads = 0
+			}
 			n.stateDirty = true // Mends the state file, should it need it.
 		default:
 		}
@@ -154,9 +161,12 @@ func (n *Node) scrub() (err error) {
 		return nil
 	}
 	n.scrubAt = n.ticks + min(segmentScrubTicks, ticksIn(n.cfg.ScrubInterval))
+	if n.scrubbedSegment == 0 {
+		n.scrubUntil = n.journal.Segment()
+	}
 	if n.scrubbedSegment, err = n.journal.Scrub(n.scrubbedSegment); errors.Is(err, journal.ErrDamaged) {
 		return n.repairJournal(err)
-	} else if err != nil || (n.scrubbedSegment != 0 && n.scrubbedSegment != n.journal.Segment()) {
+	} else if err != nil || (n.scrubbedSegment != 0 && n.scrubbedSegment < n.scrubUntil) {
 		return err
 	}
 	n.scrubbedSegment = 0

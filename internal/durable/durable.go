@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"syscall"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 )
@@ -46,6 +47,13 @@ func ReadFile(fsys vfs.FS, path string) ([]byte, error) {
 		return nil, err
 	}
 	return data, nil
+}
+
+// Unreadable reports whether err is what a bad sector gives a read, or a bad
+// checksum on a file system that keeps them.
+func Unreadable(err error) bool {
+	failure, ok := errors.AsType[*fs.PathError](err)
+	return ok && failure.Op == "read" && (errors.Is(err, syscall.EIO) || errors.Is(err, syscall.EBADMSG))
 }
 
 // MakeDir creates dir and its missing parents, and syncs each into its parent.

@@ -21,6 +21,8 @@ type route struct {
 	primary string
 	ctx     context.Context
 	end     context.CancelFunc
+	// problem says why the primary cannot be reached. The core's lock guards it.
+	problem string
 }
 
 func newRoute(local bool, primary string) *route {
@@ -45,6 +47,8 @@ type result struct {
 	// proposed says that the attempt may have changed something.
 	proposed bool
 	err      *Error
+	// removed says that the replica to remove is a former member.
+	removed bool
 
 	replies  []ledger.Reply
 	records  []record.Record
@@ -81,7 +85,7 @@ func (f *Front) RemoveReplica(ctx context.Context, name string) error {
 		return f.unknownReplica(name)
 	}
 	r, err := f.call(ctx, &call{replica: name})
-	if r.proposed && r.err != nil && r.err.Kind == UnknownReplica {
+	if r.proposed && r.removed {
 		return nil // An earlier attempt removed it.
 	}
 	return err
@@ -203,7 +207,7 @@ func (f *Front) changeHere(ctx context.Context, c *call) result {
 	case errors.Is(err, quorum.ErrInterrupted):
 		return result{again: true, proposed: true}
 	case errors.Is(err, quorum.ErrNotMember):
-		return result{err: f.unknownReplica(c.replica)}
+		return result{err: f.unknownReplica(c.replica), removed: errors.Is(err, quorum.ErrRemoved)}
 	}
 	return result{err: &Error{Kind: Refused, Detail: err.Error()}}
 }

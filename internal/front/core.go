@@ -99,13 +99,19 @@ func (f *Front) publish(clusterChanged bool) {
 		return
 	}
 	if old, primary := f.route.Load(), q.Primary(); old.local != serving || old.primary != primary {
-		f.route.Store(newRoute(serving, primary))
-		old.end()
+		via := newRoute(serving, primary)
+		f.route.Store(via)
+		if old.end(); primary != "" {
+			f.running.Go(func() { f.probe(via) })
+		}
 	}
 	f.view.Lock()
 	defer f.view.Unlock()
 	if clusterChanged {
 		cluster := q.Cluster()
+		if problem := f.route.Load().problem; problem != "" {
+			cluster.Available, cluster.Tolerates, cluster.Detail = false, 0, problem
+		}
 		news, f.view.cluster = news || !reflect.DeepEqual(cluster, f.view.cluster), cluster
 	}
 	if news && f.view.changed != nil {

@@ -21,7 +21,7 @@ import (
 // one attempt and never forwards again:
 //
 //	call:   version, cluster, time allowed (ms), ackAll, requests, keys, replica, address
-//	result: again, proposed, error kind, error detail, replies, records, position
+//	result: again, proposed, removed, error kind, error detail, replies, records, position
 const (
 	forwardVersion = 1
 	// forwardType is no type that a web page can send without asking first.
@@ -33,6 +33,8 @@ const (
 	answerMargin = 100 * time.Millisecond
 	patienceMax  = time.Minute
 )
+
+var errTurnedAway = errors.New("the call was turned away")
 
 func newPeerClient() *http.Client {
 	return &http.Client{
@@ -65,7 +67,7 @@ func (f *Front) forward(ctx context.Context, via *route, c *call) result {
 	}
 	f.log.Debug("forwarding failed", zap.String("primary", via.primary), zap.Error(err))
 	var failure *net.OpError
-	unsent := errors.As(err, &failure) && failure.Op == "dial"
+	unsent := errors.Is(err, errTurnedAway) || (errors.As(err, &failure) && failure.Op == "dial")
 	return result{again: true, proposed: !unsent && (len(c.requests) > 0 || c.replica != "")}
 }
 
@@ -86,6 +88,8 @@ func (f *Front) postCall(ctx context.Context, primary string, body []byte, c *ca
 		return result{}, err
 	case response.StatusCode == http.StatusTooManyRequests:
 		return result{err: &Error{Kind: Overloaded, Detail: "the primary is overloaded: try again shortly"}}, nil
+	case response.StatusCode/100 == 4:
+		return result{}, fmt.Errorf("%w with %s: %.200s", errTurnedAway, response.Status, bytes.TrimSpace(answer))
 	case response.StatusCode != http.StatusOK:
 		return result{}, fmt.Errorf("%s: %.200s", response.Status, answer)
 	}
@@ -160,7 +164,7 @@ func appendResult(b []byte, r *result) []byte {
 	if r.err != nil {
 		failure = *r.err
 	}
-	b = codec.AppendBool(codec.AppendBool(b, r.again), r.proposed)
+	b = codec.AppendBool(codec.AppendBool(codec.AppendBool(b, r.again), r.proposed), r.removed)
 	b = codec.AppendString(append(b, byte(failure.Kind)), failure.Detail)
 	for i := range r.replies {
 		b = ledger.AppendReply(b, &r.replies[i])
@@ -175,7 +179,7 @@ func appendResult(b []byte, r *result) []byte {
 // its keys, unless the attempt failed.
 func readResult(b []byte, c *call) (result, error) {
 	in := codec.NewReader(b)
-	r := result{again: in.Bool(), proposed: in.Bool()}
+	r := result{again: in.Bool(), proposed: in.Bool(), removed: in.Bool()}
 	if kind, detail := Kind(in.Byte()), in.Text(); kind != 0 {
 		r.err = &Error{Kind: kind, Detail: detail}
 	}

@@ -19,6 +19,7 @@ import (
 	"github.com/quorate-ledger/quorate/api"
 	"github.com/quorate-ledger/quorate/internal/ledger"
 	"github.com/quorate-ledger/quorate/internal/record"
+	"github.com/quorate-ledger/quorate/internal/wire"
 	"github.com/quorate-ledger/quorate/replica"
 )
 
@@ -177,6 +178,39 @@ func TestWithNoQuorumAWriteIsCertainlyNotApplied(t *testing.T) {
 	setFailed(false)
 	if outcome := submit(t, f, register("ana"))[0]; outcome.Replayed || outcome.Sequence != 1 {
 		t.Errorf("the retry gave %+v", outcome)
+	}
+}
+
+func TestAStandbyThatCannotReachThePrimaryIsUnavailableAndSaysWhy(t *testing.T) {
+	replicas := startReplicas(t, 1)
+	stranger := httptest.NewServer(http.NotFoundHandler())
+	defer stranger.Close()
+	f1, err := Start(Config{Name: "f1", URL: stranger.URL, Replicas: replicas})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer f1.Close()
+	await(t, f1, func(c api.Cluster) bool { return c.Available })
+	f2, _ := startFront(t, "f2", replicas)
+	await(t, f2, func(c api.Cluster) bool { return !c.Available })
+
+	ctx, cancel := context.WithTimeout(t.Context(), 2*answerMargin)
+	defer cancel()
+	_, err = f2.Submit(ctx, false, register("ana"))
+	if e, ok := errors.AsType[*Error](err); !ok || !strings.Contains(e.Detail, "cannot reach the primary at "+stranger.URL) {
+		t.Errorf("got %#v", err)
+	}
+}
+
+func TestAbandonedReadsLeaveNoSnapshotsOpen(t *testing.T) {
+	f, _ := startFront(t, "f1", startReplicas(t, 1))
+	// That is more than a replica keeps open.
+	for range 5000 {
+		f.step(func() { f.core.quorum.Send("r1", &wire.Query{ID: f.core.quorum.NextID()}) })
+		f.ask(patient(t), "r1", time.Minute, func(id uint64) wire.Message { return &wire.Ping{ID: id} })
+	}
+	if err := f.View(patient(t), func(record.Snapshot) error { return nil }); err != nil {
+		t.Error(err)
 	}
 }
 

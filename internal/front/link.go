@@ -81,6 +81,9 @@ func (f *Front) converse(ctx context.Context, l *link) error {
 	ctx, end := context.WithCancel(ctx)
 	defer end()
 	f.running.Go(func() { f.pulse(ctx, conn) })
+	conn.OnSlowFrame(func() {
+		f.stepFor(l, func() { f.core.quorum.Receive(l.name, wire.Envelope{Message: &wire.Pulse{}}) })
+	})
 	f.stepFor(l, func() {
 		l.conn = conn
 		f.core.quorum.Connected(l.name, l.address)
@@ -93,7 +96,7 @@ func (f *Front) converse(ctx context.Context, l *link) error {
 		f.stepFor(l, func() {
 			for _, e := range arrived {
 				f.core.quorum.Receive(l.name, e)
-				f.deliver(e.Message)
+				f.deliver(l.name, e.Message)
 			}
 		})
 	}
@@ -162,11 +165,15 @@ func (f *Front) ask(ctx context.Context, replica string, patience time.Duration,
 	case <-ctx.Done():
 	case <-f.life.Done():
 	}
-	f.step(func() { delete(f.core.questions, id) })
+	f.step(func() {
+		if delete(f.core.questions, id); len(q.reply) > 0 {
+			f.discard(replica, <-q.reply)
+		}
+	})
 	return nil
 }
 
-func (f *Front) deliver(m wire.Message) {
+func (f *Front) deliver(replica string, m wire.Message) {
 	var id uint64
 	switch m := m.(type) {
 	case *wire.Answer:
@@ -177,6 +184,16 @@ func (f *Front) deliver(m wire.Message) {
 	if q, ok := f.core.questions[id]; ok {
 		delete(f.core.questions, id)
 		q.reply <- m
+	} else {
+		f.discard(replica, m)
+	}
+}
+
+// discard releases the snapshot of an answer that nobody waits for any more.
+// Those of checkpoints are the quorum's to keep.
+func (f *Front) discard(replica string, m wire.Message) {
+	if answer, ok := m.(*wire.Answer); ok && answer.Snapshot != 0 && answer.Summary == nil {
+		f.core.quorum.Send(replica, &wire.Release{Snapshot: answer.Snapshot})
 	}
 }
 

@@ -76,6 +76,9 @@ func (f *Front) findSnapshot(ctx context.Context, position, sequence uint64, los
 		}
 		slices.SortStableFunc(replicas, func(a, b string) int { return slices.Index(lost, a) - slices.Index(lost, b) })
 		for _, replica := range replicas {
+			if ctx.Err() != nil {
+				break
+			}
 			if s := f.openSnapshot(ctx, replica, position, sequence); s != nil {
 				return s, nil
 			}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 
+	"github.com/quorate-ledger/quorate/internal/durable"
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
 
@@ -34,7 +35,7 @@ func (j *Journal) Scrub(after uint64) (uint64, error) {
 	return 0, nil
 }
 
-// readAt fills data. A file that is missing or too short is damage.
+// readAt fills data. A file that is missing, too short or unreadable is damage.
 func readAt(fsys vfs.FS, path string, data []byte, offset int64) error {
 	file, err := fsys.Open(path)
 	if err == nil {
@@ -46,6 +47,9 @@ func readAt(fsys vfs.FS, path string, data []byte, offset int64) error {
 	}
 	if err == nil || errors.Is(err, fs.ErrNotExist) || errors.Is(err, io.EOF) {
 		return fmt.Errorf("%w: %s is missing or cut short", ErrDamaged, path)
+	}
+	if durable.Unreadable(err) {
+		return fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
 	return err
 }

@@ -61,7 +61,7 @@ func newIDs(cacheBytes int) ids {
 }
 
 func classOf[T string | []byte](id T) int {
-	if len(id) == 36 && id[8] == '-' && id[13] == '-' && id[14] == '7' {
+	if len(id) == 36 && id[8] == '-' && id[13] == '-' && id[14] == '7' && id[0] == '0' && id[1] < '7' { // Before the year 2200.
 		return 0
 	}
 	return min(len(id), classes-1)

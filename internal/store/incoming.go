@@ -2,16 +2,20 @@ package store
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/quorate-ledger/quorate/internal/record"
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
 
 // Incoming builds a Store from the chunks of a checkpoint. Its progress is
-// written with each chunk, so it can go on after a crash.
+// written with them, so it can go on after a crash.
 type Incoming struct {
 	Progress wire.Incoming
 	engine   Engine
+	// pending gathers chunks into a write that is large enough to be ingested.
+	pending      []record.Record
+	pendingBytes int
 }
 
 // Receive starts a checkpoint in a new engine.
@@ -33,8 +37,9 @@ func (in *Incoming) Expects(chunk *wire.Install) bool {
 	return chunk.Summary.Applied == in.Progress.Summary.Applied && chunk.From == in.Progress.Next
 }
 
-// Add stores the next chunk.
-func (in *Incoming) Add(chunk *wire.Install) error {
+// Add takes the next chunk, and starts to make the chunks durable after every
+// flushBytes, so that a restart does not begin again from the first.
+func (in *Incoming) Add(chunk *wire.Install, flushBytes int) error {
 	p := &in.Progress
 	p.Source, p.Snapshot = chunk.Source, chunk.Snapshot
 	for _, r := range chunk.Records {
@@ -42,8 +47,31 @@ func (in *Incoming) Add(chunk *wire.Install) error {
 			return fmt.Errorf("%w: the checkpoint from %s is out of order", ErrDamaged, p.Source)
 		}
 		p.Next, p.Records, p.Digest = r.Key+"\x00", p.Records+1, p.Digest+wire.Hash(r)
+		in.pendingBytes += recordBytes(r)
 	}
-	return in.engine.Write(append([]record.Record{metaRecord(incomingKey, p.Code)}, chunk.Records...))
+	if in.pending = append(in.pending, chunk.Records...); !chunk.More || in.pendingBytes < flushBytes {
+		return nil
+	}
+	_, err := in.flush()
+	return err
+}
+
+func (in *Incoming) flush() (<-chan struct{}, error) {
+	records := slices.Insert(in.pending, 0, metaRecord(incomingKey, in.Progress.Code))
+	in.pending, in.pendingBytes = nil, 0
+	if err := in.engine.Write(records); err != nil {
+		return nil, err
+	}
+	return in.engine.Flush()
+}
+
+// Sync makes all the chunks so far durable.
+func (in *Incoming) Sync() error {
+	flushed, err := in.flush()
+	if err != nil {
+		return err
+	}
+	return in.engine.Wait(flushed)
 }
 
 // Finish checks that the chunks add up to the source's digest, and returns them
@@ -55,7 +83,7 @@ func (in *Incoming) Finish() (*Store, error) {
 			ErrDamaged, p.Source, p.Records, p.Digest, p.Summary.Records, p.Summary.Digest)
 	}
 	s := newStore(in.engine)
-	s.summary = p.Summary
+	s.summary, s.pending = p.Summary, in.pending
 	return s, s.Sync()
 }
 

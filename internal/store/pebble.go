@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
+	"strings"
 	"sync"
 	"syscall"
 
@@ -63,7 +64,10 @@ func Pebble(fsys vfs.FS, logger *zap.Logger) Opener {
 		e.options.Experimental.SpanPolicyFunc = splitByKind
 		e.options.EnsureDefaults()
 		db, err := pebble.Open(dir, e.options)
-		if err != nil {
+		if err != nil && strings.Contains(err.Error(), "format major version") {
+			// Pebble has no mark for this, and a later release's data is no damage.
+			return nil, fmt.Errorf("the records are in a format that this release does not read: %w", err)
+		} else if err != nil {
 			return nil, classify(err)
 		}
 		e.db, e.pebbleReader = db, pebbleReader{db}

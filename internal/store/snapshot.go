@@ -51,11 +51,14 @@ func (s *Snapshot) Page(r record.Range, bytesMax int) (records []record.Record, 
 			return false
 		}
 		rec.Value = slices.Clone(rec.Value)
-		records, bytes = append(records, rec), bytes+len(rec.Key)+len(rec.Value)
+		records, bytes = append(records, rec), bytes+recordBytes(rec)
 		return true
 	})
 	return records, more, err
 }
+
+// recordBytes is about what a record takes in memory.
+func recordBytes(r record.Record) int { return len(r.Key) + len(r.Value) + 48 }
 
 // scrubStepBytes is how much Scrub reads between calls of pace.
 const scrubStepBytes = 256 << 10

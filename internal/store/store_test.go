@@ -198,7 +198,7 @@ func TestACheckpointThatLacksARecordIsRefused(t *testing.T) {
 	chunk := &wire.Install{Summary: h.Summary(), Records: everything(h.Store)[1:]}
 	in := Receive(engineOn(vfs.NewMem(), true), chunk)
 	defer in.Close()
-	check(in.Add(chunk))
+	check(in.Add(chunk, 1))
 	if _, err := in.Finish(); !errors.Is(err, ErrDamaged) {
 		t.Errorf("got %v, want damage", err)
 	}
@@ -210,37 +210,6 @@ func TestANewerFormatIsRefusedAndNotTakenForDamage(t *testing.T) {
 	check(engine.Write([]record.Record{{Key: summaryKey, Tag: Version + 1}}))
 	if _, err := Open(engine); err == nil || errors.Is(err, ErrDamaged) || !strings.Contains(err.Error(), "format 2") {
 		t.Errorf("got %v", err)
-	}
-}
-
-func TestALargeWriteIsDurableAtOnceWithAllThatCameBeforeIt(t *testing.T) {
-	fs := vfs.NewCrashableMem()
-	h := newHistory(fs, 5)
-	defer h.Close()
-	for range 50 {
-		h.write()
-	}
-	before := must(h.Snapshot())
-	defer before.Close()
-	for range 50 {
-		h.write()
-	}
-	var writes []record.Write
-	for _, key := range []string{"b-large", "\xfflarge"} {
-		h.want[key] = record.Record{Key: key, Tag: 1, Value: make([]byte, ingestBytesMin/2)}
-		writes = append(writes, record.Write{Record: h.want[key], Created: true})
-	}
-	large := wire.NewBatch(h.Summary().Applied, 1, nil, writes)
-	check(h.Apply(&large))
-	check(h.Spill())
-
-	if err := before.Scrub(t.Context(), func() {}); err != nil {
-		t.Errorf("an earlier snapshot has changed: %v", err)
-	}
-	s := must(Open(engineOn(fs.CrashClone(vfs.CrashCloneCfg{}), false)))
-	defer s.Close()
-	if s.Summary().Applied != large.Point || !reflect.DeepEqual(everything(s), sortedRecords(h.want)) {
-		t.Errorf("opened at %+v, want %+v and its records", s.Summary().Applied, large.Point)
 	}
 }
 

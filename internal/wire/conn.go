@@ -32,8 +32,9 @@ const (
 	directBytesMax = 128 << 10
 	// idleMax closes a connection whose other end has vanished. Fronts ping many
 	// times a second, so a working one is never idle.
-	idleMax      = 10 * time.Second
-	handshakeMax = 2 * time.Second
+	idleMax        = 10 * time.Second
+	handshakeMax   = 2 * time.Second
+	slowFramePause = 100 * time.Millisecond
 )
 
 // Conn is a long-lived connection between a front and a replica. Receive is for
@@ -42,6 +43,7 @@ type Conn struct {
 	socket   net.Conn
 	reader   *bufio.Reader
 	arrived  []Envelope
+	alive    func()
 	extended time.Time // when the read deadline was last moved
 
 	wake    chan struct{}
@@ -179,21 +181,57 @@ func (c *Conn) takeQueue(spare []byte) (queue []byte) {
 // behind it. The slice is valid until the next call. After an error the
 // Conn must be closed.
 func (c *Conn) Receive() ([]Envelope, error) {
-	if now := time.Now(); now.Sub(c.extended) > time.Second {
-		c.extended = now
-		if err := c.socket.SetReadDeadline(now.Add(idleMax)); err != nil {
-			return nil, err
-		}
+	if err := c.extendDeadline(time.Now()); err != nil {
+		return nil, err
+	}
+	if _, err := c.reader.Peek(frameHeaderBytes); err != nil {
+		return nil, err
+	}
+	var from io.Reader = c.reader
+	if !frameBuffered(c.reader) {
+		from = &slowFrame{Conn: c, pulsed: time.Now()}
 	}
 	clear(c.arrived)
 	for c.arrived = c.arrived[:0]; len(c.arrived) == 0 || frameBuffered(c.reader); {
-		e, err := readFrame(c.reader)
+		e, err := readFrame(from)
 		if err != nil {
 			return nil, err
 		}
 		c.arrived = append(c.arrived, e)
 	}
 	return c.arrived, nil
+}
+
+func (c *Conn) extendDeadline(now time.Time) error {
+	if now.Sub(c.extended) <= time.Second {
+		return nil
+	}
+	c.extended = now
+	return c.socket.SetReadDeadline(now.Add(idleMax))
+}
+
+// OnSlowFrame has Receive call alive, now and then, while the bytes of one frame
+// keep arriving. It must be called before the first Receive.
+func (c *Conn) OnSlowFrame(alive func()) { c.alive = alive }
+
+// slowFrame reads a frame that may take a while. Pings wait behind it and
+// nothing answers it yet, so both ends must learn otherwise that all is well.
+type slowFrame struct {
+	*Conn
+	pulsed time.Time
+}
+
+func (s *slowFrame) Read(b []byte) (int, error) {
+	n, err := s.reader.Read(b)
+	if now := time.Now(); err == nil && now.Sub(s.pulsed) >= slowFramePause {
+		s.pulsed = now
+		s.Send(Envelope{Message: &Pulse{}})
+		if s.Flush(); s.alive != nil {
+			s.alive()
+		}
+		err = s.extendDeadline(now)
+	}
+	return n, err
 }
 
 // Close ends the connection and drops what is queued. It may be called twice.

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 )
 
 func listen(t *testing.T, handler http.HandlerFunc) (address string) {
@@ -93,4 +95,32 @@ func TestPeerThatDoesNotReadCostsBoundedMemoryAndNoWaiting(t *testing.T) {
 	if queued := len(conn.mu.queue); queued > queueBytesMax+2*messageBytes {
 		t.Errorf("%d bytes are queued", queued)
 	}
+}
+
+func TestBothEndsHearOfAFrameThatIsSlowToArrive(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		near, far := net.Pipe()
+		conn, alive := newConn(near, bufio.NewReader(near)), 0
+		defer conn.Close()
+		conn.OnSlowFrame(func() { alive++ })
+		want := Envelope{Message: &Answer{Refusal: strings.Repeat("x", 100)}}
+		answer := make(chan Envelope, 1)
+		go func() {
+			e, _ := readFrame(far)
+			answer <- e
+		}()
+		go func() {
+			// In all it takes far longer than a connection may be idle.
+			for part := range slices.Chunk(appendFrame(nil, want), frameHeaderBytes) {
+				time.Sleep(idleMax / 4)
+				_, _ = far.Write(part)
+			}
+		}()
+		if got, err := conn.Receive(); err != nil || !reflect.DeepEqual(got, []Envelope{want}) || alive < 10 {
+			t.Errorf("got %v, %v, and %d signs of life", got, err, alive)
+		}
+		if got := <-answer; !reflect.DeepEqual(got.Message, &Pulse{}) {
+			t.Errorf("the sender got %+v", got)
+		}
+	})
 }

@@ -39,7 +39,7 @@ func (m *Ping) code(c *Coder) {
 	c.Uint(&m.Epoch)
 }
 
-// Pulse says only that its sender is alive, though too busy to Ping.
+// Pulse says only that its sender is alive, though it cannot Ping or answer now.
 type Pulse struct{}
 
 func (*Pulse) kind() uint64 { return kindPulse }

@@ -34,6 +34,12 @@ var bugs = []bug{
 	{"read-without-epoch-check", []patch{
 		{"internal/sequencer", "c.round = s.front.Confirm() s.reading", "s.reading"},
 	}},
+	{"receipt-read-before-commit", []patch{
+		{"internal/sequencer", "return false, x.writtenAt", "return false, 0"},
+	}},
+	{"floors-not-raised", []patch{
+		{"internal/sequencer", "0, x.oldMarks, x.writtenAt", "0, x.floors, x.writtenAt"},
+	}},
 	{"receipt-outside-batch", []patch{
 		{"internal/sequencer", "s.front.Write(writes)", `func() uint64 {
 			effects, receipts := writes[:0:0], writes[:0:0]
