@@ -9,7 +9,10 @@ import (
 const chunkRecordsMax = 1 << 20
 
 // chunkPauseTicks separates chunks while there are writes, to leave them room.
-const chunkPauseTicks = 3
+const chunkPauseTicks = 2
+
+// sourceSilenceTicksMax is how long a checkpoint waits for its source to answer again.
+const sourceSilenceTicksMax = 400
 
 // slownessMax bounds how often the wait for a relayed answer doubles.
 const slownessMax = 4
@@ -92,8 +95,11 @@ func (f *Front) requestChunk(p *peer, sources []*peer) {
 	source := sources[p.relay.attempts%len(sources)]
 	query := &wire.Query{Purpose: wire.ForCheckpoint, Epoch: f.primary.epoch, Range: record.Range{Limit: chunkRecordsMax}}
 	if in := p.status.Incoming; in != nil && in.Snapshot != p.relay.expired {
-		if earlier := f.peer(in.Source); earlier != nil && f.live(earlier) {
+		earlier := f.peer(in.Source)
+		if earlier != nil && f.live(earlier) {
 			source, query.Snapshot, query.Range.From = earlier, in.Snapshot, in.Next
+		} else if earlier != nil && earlier.status != nil && !earlier.answers() && earlier.silentTicks < sourceSilenceTicksMax {
+			return // Waiting out a pause costs less than starting again.
 		}
 	}
 	query.ID = f.startRelay(p, source)

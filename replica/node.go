@@ -200,6 +200,7 @@ func (n *Node) Flush() Output {
 	for i := 0; i < len(n.requests); i++ {
 		n.check(n.answer(n.requests[i]))
 	}
+	n.check(n.sendChunks())
 	clear(n.requests)
 	n.requests = n.requests[:0]
 	n.acknowledge()

@@ -15,7 +15,6 @@ const (
 	// fetchBytesMax is more than the primary commits in one round trip, so that a
 	// replica that catches up gains ground under any load.
 	fetchBytesMax = 8 << 20
-	chunkBytesMax = 8 << 20
 	snapshotsMax  = 4096
 	// snapshotTicksMax is how long an unused snapshot is kept.
 	snapshotTicksMax = 3000
@@ -25,6 +24,8 @@ const (
 type snapshots struct {
 	open   map[uint64]*lease
 	lastID uint64
+	// reading are those with a chunk under way.
+	reading []*lease
 }
 
 type lease struct {
@@ -34,11 +35,20 @@ type lease struct {
 	idleTicks int
 	// appliedBytes is the Node's as of the last chunk.
 	appliedBytes int64
+	chunk        *chunk
+}
+
+func (l *lease) close() {
+	if l.chunk != nil {
+		<-l.chunk.done
+		l.chunk = nil
+	}
+	l.Close()
 }
 
 func (s *snapshots) release(id uint64) {
 	if l := s.open[id]; l != nil {
-		l.Close()
+		l.close()
 		delete(s.open, id)
 	}
 }
@@ -48,7 +58,7 @@ func (s *snapshots) releaseIf(done func(*lease) bool) {
 		if !done(l) {
 			return false
 		}
-		l.Close()
+		l.close()
 		return true
 	})
 }
@@ -160,17 +170,13 @@ func (n *Node) answerQuery(to *session, m *wire.Query) (err error) {
 func (n *Node) answerFrom(to *session, m *wire.Query, snapshot uint64) (err error) {
 	l := n.open[snapshot]
 	l.idleTicks = 0
-	answer := &wire.Answer{ID: m.ID, Snapshot: snapshot}
-	bytes := n.pageBytes()
 	if m.Purpose == wire.ForCheckpoint {
-		// Growing with the writes since the last chunk, a checkpoint outruns them,
-		// and the journal after it stays smaller than it is.
-		bytes = max(bytes, int(min(2*(n.appliedBytes-l.appliedBytes), chunkBytesMax)))
-		answer.Summary, l.appliedBytes = &l.Summary, n.appliedBytes
-		n.pin(l.Summary.Applied.Position)
+		n.readChunk(to, m, snapshot)
+		return nil
 	}
+	answer := &wire.Answer{ID: m.ID, Snapshot: snapshot}
 	if m.Range.Limit > 0 {
-		answer.Records, answer.More, err = l.Page(m.Range, bytes)
+		answer.Records, answer.More, err = l.Page(m.Range, n.pageBytes())
 	} else {
 		answer.Records, err = unnamed(l.GetAll(m.Keys))
 	}
