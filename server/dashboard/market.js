@@ -48,7 +48,8 @@ const companiesPart = () => growing(async (wanted, onMore) => {
 const offersPart = () => growing(async (wanted, onMore) => {
   const { items, more } = await list('v1/offers', wanted);
   if (!items.length) return empty('No open offers', 'Shares that holders put up for sale appear here.');
-  const take = (o) => openForm('trade', { asset: o.asset, quantity: o.remaining, seller: o.seller, price: o.price?.amount, currency: o.price?.asset });
+  // A highest price of 0 keeps a free offer's buyer from the seller's priced ones.
+  const take = (o) => openForm('trade', { asset: o.asset, quantity: o.remaining, seller: o.seller, price: o.price?.amount ?? '0', currency: o.price?.asset });
   return [table('Open offers', items, (o) => o.id, [
     ['Asset', (o) => assetLink(o.asset)],
     ['Seller', (o) => holderLink(o.seller)],
