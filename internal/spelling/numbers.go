@@ -33,6 +33,8 @@ var (
 	separators = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "’", " ", "−", "-")
 	// grouped allows the Indian 12,34,567 too.
 	grouped = regexp.MustCompile(`^[1-9]\d{0,2}( \d{3})+$|^[1-9]\d?( \d\d)+ \d{3}$`)
+	// noCents matches the dash of 100.- and 1.200,-, which stands for zeros and is no sign.
+	noCents = regexp.MustCompile(`(\d[.,]) ?[-–—]{1,2}($|[^-\d])`)
 	// symbols are dropped only from amounts of an asset that they can stand for.
 	symbols = map[string]string{
 		"EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "¥", "INR": "₹", "CZK": "Kč", "PLN": "zł", "BRL": "R$",
@@ -78,6 +80,17 @@ func (n *Numbers) Parse(text, asset string) (amount.Decimal, error) {
 	return value, nil
 }
 
+// Spell writes a plain number with the file's mark, so that it has one reading.
+func (n *Numbers) Spell(number string) string {
+	if _, fraction, _ := strings.Cut(number, "."); len(fraction) == 3 {
+		number += "0"
+	}
+	if n.Mark == ',' {
+		return strings.Replace(number, ".", ",", 1)
+	}
+	return number
+}
+
 func (n *Numbers) learn(mark byte, text string) error {
 	switch {
 	case n.Mark == 0:
@@ -93,6 +106,9 @@ func (n *Numbers) learn(mark byte, text string) error {
 // undress removes a number's sign and currency.
 func undress(text, asset string) (body string, negative bool) {
 	body = separators.Replace(width.Fold.String(text))
+	if strings.ContainsAny(body, "-–—") {
+		body = noCents.ReplaceAllString(body, "${1}00${2}")
+	}
 	if strings.HasPrefix(body, "(") && strings.HasSuffix(body, ")") {
 		body = "-" + body[1:len(body)-1]
 	}

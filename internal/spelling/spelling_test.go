@@ -13,6 +13,7 @@ func TestAmountsWithOneReadingAreRead(t *testing.T) {
 		"1'234.50": "1234.5", "1,234,567": "1234567", "1.234.567": "1234567", "12,34,567.00": "1234567", "1 234": "1234",
 		"0.125": "0.125", "0,125": "0.125", "1234.567": "1234.567", ".5": "0.5", "+5": "5", "(5.10)": "-5.1", "5-": "-5",
 		"−5": "-5", "€ 5": "5", "-€5": "-5", "5,10 EUR": "5.1", "１２．５": "12.5",
+		"100.-": "100", "1.200,-": "1200", "1'200.–": "1200", "100,-- €": "100", "EUR 100.-": "100", "-100.-": "-100", "100.50-": "-100.5",
 	} {
 		if got, err := new(Numbers).Parse(text, "EUR"); err != nil || got.String() != want {
 			t.Errorf("%q is %s, %v; want %s", text, got, err, want)
@@ -21,7 +22,7 @@ func TestAmountsWithOneReadingAreRead(t *testing.T) {
 }
 
 func TestDoubtfulAmountsAreRefused(t *testing.T) {
-	for _, text := range []string{"", ".", "-", "1,23,4", "12,34.50", "1.2.3", "1 2", "$5", "5 USD", "5%", "--5", "(-5)", "NaN", "1E5"} {
+	for _, text := range []string{"", ".", "-", "1,23,4", "12,34.50", "1.2.3", "1 2", "$5", "5 USD", "5%", "--5", "(-5)", "NaN", "1E5", "1.200.-", "100.-5"} {
 		if got, err := new(Numbers).Parse(text, "EUR"); err == nil || errors.Is(err, ErrAmbiguous) {
 			t.Errorf("%q is %s, %v", text, got, err)
 		}
@@ -44,6 +45,19 @@ func TestAnotherAmountSettlesTheMark(t *testing.T) {
 		_, comma := n.Parse("1,5", "EUR")
 		if (point == nil) == (comma == nil) {
 			t.Errorf("after %s, want one mark refused: %v, %v", witness, point, comma)
+		}
+	}
+}
+
+func TestASpelledAmountHasOneReading(t *testing.T) {
+	for _, mark := range []byte{0, '.', ','} {
+		for _, want := range []string{"1200", "1.234", "-12.5"} {
+			text := (&Numbers{Mark: mark}).Spell(want)
+			for _, reader := range []Numbers{{}, {Mark: mark}} {
+				if got, err := reader.Parse(text, "KWD"); err != nil || got.String() != want {
+					t.Errorf("%s is spelled %q, and read as %s, %v", want, text, got, err)
+				}
+			}
 		}
 	}
 }
