@@ -4,6 +4,8 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
+	"math/big"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -26,20 +28,49 @@ func Entries(ctx context.Context, c *client.Client, w table.Writer) error {
 			return err
 		}
 		for i, leg := range event.Legs {
-			var overdraft string
-			for _, b := range event.Balances {
-				if b.Holder == leg.From && b.Asset == leg.Asset {
-					overdraft = b.Overdraft
-				}
-			}
 			err := w.Write(strconv.FormatUint(event.Sequence, 10), legID(event.ID, i), string(event.Type), moment(event.Time), moment(event.Date),
-				leg.From, leg.To, leg.Asset, leg.Amount, scaleOf(leg.Amount), overdraft, object(event.Metadata))
+				leg.From, leg.To, leg.Asset, leg.Amount, scaleOf(leg.Amount), overdraftFor(&event, i), object(event.Metadata))
 			if err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+// overdraftFor returns a limit under which a leg can be paid as a transfer of its own:
+// the payer's, or the debt that the leg leaves if that is more. A capture can leave
+// more, because its hold outlives a lowered limit.
+func overdraftFor(event *api.Event, index int) string {
+	leg := event.Legs[index]
+	at := slices.IndexFunc(event.Balances, func(b api.Balance) bool { return b.Holder == leg.From && b.Asset == leg.Asset })
+	if at < 0 || leg.From == api.External {
+		return ""
+	}
+	payer := event.Balances[at]
+	debt := exact(payer.Balance)
+	debt.Neg(debt)
+	for _, later := range event.Legs[index+1:] {
+		if later.Asset == leg.Asset && later.To == leg.From {
+			debt.Add(debt, exact(later.Amount))
+		}
+		if later.Asset == leg.Asset && later.From == leg.From {
+			debt.Sub(debt, exact(later.Amount))
+		}
+	}
+	if debt.Sign() <= 0 || debt.Cmp(exact(payer.Overdraft)) <= 0 {
+		return payer.Overdraft
+	}
+	_, fraction, _ := strings.Cut(leg.Amount, ".")
+	return debt.FloatString(len(fraction))
+}
+
+// exact reads an amount from the ledger, which leaves out a zero.
+func exact(amount string) *big.Rat {
+	if value, ok := new(big.Rat).SetString(amount); ok {
+		return value
+	}
+	return new(big.Rat)
 }
 
 // legID gives each leg an id under which it can be imported.
