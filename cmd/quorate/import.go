@@ -39,6 +39,9 @@ A field comes from the column of its name, or from --map.`,
 	flags.BoolVar(&o.Register, "register", false, "create the holders that the ledger lacks")
 	flags.BoolVar(&o.DryRun, "dry-run", false, "check the file, and write nothing")
 	flags.StringVar(&o.Name, "name", "", "`NAME` of this import; under a new name the same rows apply again")
+	flags.BoolVar(&o.Again, "again", false, "with --name, apply rows that were already applied under their bare ids")
+	flags.BoolVar(&o.KeepTotals, "keep-totals", false, "import rows that look like the total of those above them")
+	flags.IntVar(&o.HeaderLine, "header-line", 0, "`LINE` of the header; all above it is skipped (default as the names show)")
 	rejected := flags.String("rejected", "", "`FILE` for the rejected rows and their reasons")
 	flags.StringVar(&o.Decimal, "decimal", "", "decimal `MARK`: point or comma (default as the amounts show)")
 	flags.StringVar(&o.DateOrder, "date-order", "", "`ORDER` of dates: dmy, mdy or ymd (default as the dates show)")
@@ -48,6 +51,7 @@ A field comes from the column of its name, or from --map.`,
 	flags.StringVar(&o.Sheet, "sheet", "", "`NAME` of a workbook's sheet (default the one that has the columns)")
 	// A server's QUORATE_NAME must not change which rows count as applied.
 	ownVariableOnly(cmd, "name")
+	ownVariableOnly(cmd, "again")
 	return patientCommand(cmd, time.Minute, func(s *session) (err error) {
 		if o.Kind = importer.Kind(s.args[0]); o.Kind != importer.Transfers && o.Kind != importer.Holders {
 			return fmt.Errorf("cannot import %q: give transfers or holders, and then the file", o.Kind)

@@ -1,12 +1,12 @@
 package importer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 
 	"github.com/quorate-ledger/quorate/api"
 	"github.com/quorate-ledger/quorate/client"
@@ -21,13 +21,22 @@ type applier struct {
 	// outcome would not tell an earlier run from this one's retry across a failover.
 	start    uint64
 	rejected table.Writer
+	// marks go with the first batch, after its rows.
+	marks []api.Operation
 }
 
-// apply has one batch in flight, which keeps the order, while it prepares the next.
+// apply writes the table, of which the first rows have known ids.
 func (j *job) apply(ctx context.Context, known int) (err error) {
 	a := &applier{job: j}
 	if a.start, err = history.Latest(ctx, j.client); err != nil {
 		return err
+	}
+	// A known transfer is compared by sending it. That comes too late for a row of several
+	// operations, or for a new asset.
+	if known > 0 && (j.Kind == Holders || len(j.newAssets) > 0) {
+		if err := pipe(ctx, &preparer{job: j, known: known, comparing: true}, a.compare); err != nil {
+			return err
+		}
 	}
 	if j.Rejected != nil {
 		if a.rejected, err = j.Rejected(rejectedColumns(j.table.Columns)); err != nil {
@@ -41,11 +50,31 @@ func (j *job) apply(ctx context.Context, known int) (err error) {
 		}
 	}
 
+	a.marks = j.traces.marks()
+	return pipe(ctx, &preparer{job: j, known: known}, a.send)
+}
+
+// compare stops at the first known row that has changed, and applies nothing.
+func (a *applier) compare(ctx context.Context, b batch) error {
+	results, err := a.client.Batch(ctx, b.ops...)
+	if err != nil {
+		return fmt.Errorf("comparing the rows from line %d with the ledger: %w", b.rows[0].line, err)
+	}
+	for i, result := range results {
+		if result.Code == api.CodeIDReused {
+			return a.editedError(b.rows[i].line)
+		}
+	}
+	return nil
+}
+
+// pipe has one batch in flight, which keeps the order, while it prepares the next.
+func pipe(ctx context.Context, p *preparer, send func(context.Context, batch) error) (err error) {
 	batches, stop := make(chan batch), make(chan struct{})
 	var prepareErr error
 	go func() {
 		defer close(batches)
-		prepareErr = j.prepare(known, func(b batch) bool {
+		prepareErr = p.run(ctx, func(b batch) bool {
 			select {
 			case batches <- b:
 				return true
@@ -58,14 +87,15 @@ func (j *job) apply(ctx context.Context, known int) (err error) {
 		if err != nil {
 			continue
 		}
-		if err = a.send(ctx, b); err != nil {
+		if err = send(ctx, b); err != nil {
 			close(stop)
 		}
 	}
-	return errors.Join(err, prepareErr)
+	return cmp.Or(err, prepareErr)
 }
 
 func (a *applier) send(ctx context.Context, b batch) error {
+	b.ops, a.marks = append(b.ops, a.marks...), nil
 	results, err := a.client.Batch(ctx, b.ops...)
 	if err != nil {
 		return fmt.Errorf("stopped at line %d, from where the same command goes on: %w", b.rows[0].line, err)
@@ -84,6 +114,9 @@ func (a *applier) send(ctx context.Context, b batch) error {
 }
 
 func (a *applier) count(row batchRow, ops []api.Operation, results []api.Result) error {
+	if row.changed {
+		results = []api.Result{{State: api.StateRejected, Code: api.CodeIDReused, Detail: "the id was used by a row with no from_overdraft: give this row a new id"}}
+	}
 	var rejection *api.Result
 	changed := false
 	for i := range results {
@@ -120,14 +153,7 @@ func (a *applier) editedError(line int) error {
 		earlier = fmt.Sprintf("named %q", a.Name)
 	}
 	return fmt.Errorf("line %d differs from the row that an earlier import %s had in its place, so the import stops. "+
-		"To correct that import, put only the rows still to apply in a file. To apply every row of a file as new, give it a new --name", line, earlier)
-}
-
-func rejectedColumns(names []string) (columns []table.Column) {
-	for _, name := range names {
-		columns = append(columns, table.Column{Name: name})
-	}
-	return append(columns, table.Column{Name: "rejected_line", Type: table.Integer}, table.Column{Name: "rejected_code"}, table.Column{Name: "rejected_reason"})
+		"To correct that import, put only the rows still to apply in a file, under a new --name. To apply every row of a file as new, give it a new --name", line, earlier)
 }
 
 func (a *applier) reject(row batchRow, result *api.Result) error {
@@ -137,11 +163,5 @@ func (a *applier) reject(row batchRow, result *api.Result) error {
 	if a.rejected == nil {
 		return nil
 	}
-	values := make([]string, len(a.table.Columns), len(a.table.Columns)+3)
-	for i, cell := range row.cells[:min(len(row.cells), len(values))] {
-		if cell.Kind != table.Broken {
-			values[i] = cell.Text
-		}
-	}
-	return a.rejected.Write(append(values, strconv.Itoa(row.line), string(result.Code), result.Detail)...)
+	return a.rejected.Write(a.rejectedValues(row, result)...)
 }

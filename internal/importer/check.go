@@ -36,6 +36,9 @@ func (j *job) check(ctx context.Context) error {
 		mark, orders := p.numbers.Mark, p.dates.Open()
 		p.doubted = false
 		c := &checker{job: j, holders: map[string]mention{}}
+		if !j.KeepTotals && !isExport(j.table.Columns) {
+			c.totals = totals{}
+		}
 		if err := errors.Join(c.run(ctx), c.repeats.close()); err != nil {
 			return err
 		}
@@ -56,6 +59,8 @@ type checker struct {
 	*job
 	problems Problems
 	repeats  repeats
+	// totals is nil if no row is taken for one.
+	totals totals
 	// holders have not been looked up yet.
 	holders map[string]mention
 	// sawLeg is set by the first later leg of an exported operation.
@@ -69,10 +74,14 @@ type mention struct {
 }
 
 func (c *checker) run(ctx context.Context) error {
-	c.summary.Rows = 0
+	c.summary.Rows, c.traces = 0, traces{}
 	for row, err := range c.table.Rows() {
 		if err != nil {
 			return err
+		}
+		if repeatsHeader(c.table, row) {
+			c.problems.add(Problem{Line: row.Line, Detail: "the row repeats the header: remove it"})
+			continue
 		}
 		r, problems := c.parser.parse(row)
 		c.problems.add(problems...)
@@ -106,6 +115,12 @@ func (c *checker) run(ctx context.Context) error {
 
 // remember notes what can only be judged against other rows or the ledger.
 func (c *checker) remember(ctx context.Context, line int, r *record) error {
+	c.traces.add(line, r)
+	if c.totals != nil {
+		if f, isTotal := c.totals.isTotal(r); isTotal {
+			c.problems.add(c.parser.problem(line, f, "the row looks like the total of those above it: remove it, or give --keep-totals to import it"))
+		}
+	}
 	if r.holder != "" {
 		return c.repeats.add(r.holder+"\x00"+r.asset, line)
 	}

@@ -11,6 +11,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/quorate-ledger/quorate/api"
 	"github.com/quorate-ledger/quorate/client"
 	"github.com/quorate-ledger/quorate/internal/history"
 )
@@ -62,13 +63,24 @@ func (ids rowIDs) known(ctx context.Context, c *client.Client, rows int) (int, e
 		if row > uint64(rows) {
 			return false, nil
 		}
-		_, err := c.Poll(ctx, ids.of(int(row)), 0)
-		if errors.Is(err, client.ErrUnknownOperation) {
-			return false, nil
-		}
-		return true, err
+		return isKnown(ctx, c, ids.of(int(row)))
 	})
 	return int(n), err
+}
+
+func isKnown(ctx context.Context, c *client.Client, id string) (bool, error) {
+	_, err := c.Poll(ctx, id, 0)
+	if errors.Is(err, client.ErrUnknownOperation) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+// seal puts the whole meaning of a row of holders under the row's id. Sent alone, it
+// tells whether the row has changed, which its other operations could only by applying.
+func seal(r *record) api.Operation {
+	digest := sha256.Sum256(fmt.Appendf(nil, "%q %q %q %q %q", r.holder, r.asset, r.amount, r.overdraft, r.metadata))
+	return mark(r.id, map[string]string{"row": fmt.Sprintf("%x", digest[:16])})
 }
 
 // limitID names the set_limit that goes before a transfer, whose own id may leave

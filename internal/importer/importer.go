@@ -37,6 +37,12 @@ type Options struct {
 	// Name sets this import's ids apart from those of the same rows under another name.
 	Name   string
 	DryRun bool
+	// Again applies rows under Name although their bare ids are committed.
+	Again bool
+	// KeepTotals imports rows that look like the total of those above them.
+	KeepTotals bool
+	// HeaderLine is where the header is, or 0 to search for it.
+	HeaderLine int
 
 	Encoding, Delimiter, Sheet string
 	// Decimal is "point" or "comma", and DateOrder "dmy", "mdy" or "ymd".
@@ -61,6 +67,8 @@ type Summary struct {
 	// Registered counts new holders.
 	Registered int  `json:"registered"`
 	DryRun     bool `json:"dry_run,omitempty"`
+	// Uncompared is set by a dry run of rows whose ids the ledger may know.
+	Uncompared bool `json:"uncompared,omitempty"`
 	// FirstRejection is the line and the reason.
 	FirstRejection string `json:"first_rejection,omitempty"`
 	// Notes say how the file was read, where the user might expect otherwise.
@@ -74,6 +82,7 @@ type job struct {
 	table  *table.Table
 	parser *parser
 	ids    rowIDs
+	traces traces
 	// newAssets are those that the table defines and the ledger lacks, with their scales.
 	newAssets map[string]uint8
 	summary   Summary
@@ -93,7 +102,9 @@ func Run(ctx context.Context, c *client.Client, file *os.File, options Options) 
 	if err != nil {
 		return Summary{}, err
 	}
-	t, err := table.Open(file, table.Options{Encoding: options.Encoding, Delimiter: options.Delimiter, Sheet: options.Sheet, Score: layout.score})
+	t, err := table.Open(file, table.Options{
+		Encoding: options.Encoding, Delimiter: options.Delimiter, Sheet: options.Sheet, HeaderLine: options.HeaderLine, Score: layout.score,
+	})
 	if err != nil {
 		return Summary{}, err
 	}
@@ -105,7 +116,13 @@ func Run(ctx context.Context, c *client.Client, file *os.File, options Options) 
 	if j.parser, err = newParser(layout, options); err != nil {
 		return Summary{}, err
 	}
+	if err := j.checkTitles(); err != nil {
+		return Summary{}, err
+	}
 	if err := j.check(ctx); err != nil {
+		return Summary{}, err
+	}
+	if err := j.traces.addFile(file, before.Size(), j.Kind, t.Sheet, j.Name); err != nil {
 		return Summary{}, err
 	}
 	j.summary.DryRun = options.DryRun
@@ -118,14 +135,19 @@ func Run(ctx context.Context, c *client.Client, file *os.File, options Options) 
 	if after, err := file.Stat(); err != nil || after.Size() != before.Size() || !after.ModTime().Equal(before.ModTime()) {
 		return Summary{}, errors.Join(errors.New("the file changed during the check, and nothing was written: import it when it is complete"), err)
 	}
-	known, err := j.ids.known(ctx, c, j.summary.Rows)
+	known, err := j.recognise(ctx)
 	if err != nil {
 		return Summary{}, err
 	}
-	if !options.DryRun {
+	switch {
+	case !options.DryRun:
 		err = j.apply(ctx, known)
-	} else if known > 0 {
-		j.note("An earlier import began with the same row or name, and has used the ids of the first %d rows.", known)
+	case known > 0:
+		j.summary.Uncompared = true
+		j.note("An earlier import began with the same row or name, and has used the ids of the first %d rows. The import stops if one of them differs.", known)
+	case len(j.traces.leading) > 0:
+		j.summary.Uncompared = true
+		j.note("The import rejects a row whose id the ledger knows with another meaning.")
 	}
 	return j.summary, err
 }

@@ -162,13 +162,14 @@ func (l *layout) bind(columns []string, keepColumns bool) error {
 			return err
 		}
 	}
+	unmapped := l.unused()
 	mapped, mappedKeys := l.fields, maps.Clone(l.metadata)
 	for i, name := range columns {
 		own := &template{parts: []part{{text: name, isColumn: true, column: i}}}
 		f, isField := l.fieldNamed(name)
 		key, isKey := metadataKey(name)
 		if !isKey {
-			key, isKey = name, keepColumns && name != ""
+			key, isKey = name, keepColumns && name != "" && !isReason(name)
 		}
 		var earlier *template
 		switch {
@@ -182,8 +183,11 @@ func (l *layout) bind(columns []string, keepColumns bool) error {
 		}
 	}
 	l.keys = slices.Sorted(maps.Keys(l.metadata))
+	if err := l.checkBalanceColumn(unmapped); err != nil {
+		return err
+	}
 	required := requiredFields[l.kind]
-	if l.fields[fieldBalance] != nil || l.fields[fieldOverdraft] != nil {
+	if l.fields[fieldBalance].gives() || l.fields[fieldOverdraft].gives() {
 		required = []field{fieldHolder, fieldAsset}
 	}
 	var missing []string
@@ -281,6 +285,9 @@ func (t *template) bind(columns []string) error {
 	}
 	return nil
 }
+
+// gives reports whether a field can have a value: --map FIELD= turns it off.
+func (t *template) gives() bool { return t != nil && len(t.parts) > 0 }
 
 // fill returns the template's value for a row, and whether one of its columns is empty.
 func (t *template) fill(row *table.Row) (value table.Cell, gap bool) {

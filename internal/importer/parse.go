@@ -135,13 +135,10 @@ func (p *parser) value(f field, required bool) (table.Cell, bool) {
 	return cell, false
 }
 
-// rounded matches what a spreadsheet makes of a long account number.
-var rounded = regexp.MustCompile(`(^|\W)\d[.,]\d+E\+\d\d($|\W)`)
-
 // identifier is value for text that names something.
 func (p *parser) identifier(f field) (string, bool) {
 	cell, ok := p.value(f, true)
-	if ok && cell.Kind == table.Text && strings.Contains(cell.Text, "E+") && rounded.MatchString(cell.Text) {
+	if ok && cell.Rounded() {
 		p.fail(f, fmt.Errorf("%q has lost digits in a spreadsheet: format the column as text and save it again", cell.Text))
 		return "", false
 	}
@@ -207,8 +204,7 @@ func (p *parser) amount(f field, asset string) string {
 	}
 	scale, known := p.scales[asset]
 	value, err := amount.Decimal{}, amount.ErrSyntax
-	// A row that states the scale 3 says that 1.234 has three decimals.
-	if cell.Kind == table.Exact || scale == 3 && p.fields[fieldScale] != nil && p.numbers.Mark == 0 {
+	if cell.Kind == table.Exact {
 		value, err = amount.Parse(cell.Text)
 	}
 	if errors.Is(err, amount.ErrSyntax) && known && strings.ContainsAny(cell.Text, "eE") && scientific.MatchString(cell.Text) {
@@ -218,7 +214,7 @@ func (p *parser) amount(f field, asset string) string {
 		}
 	}
 	if errors.Is(err, amount.ErrSyntax) {
-		value, err = p.numbers.Parse(cell.Text, asset)
+		value, err = p.number(cell.Text, asset)
 	} else if err != nil {
 		err = fmt.Errorf("%q %w", cell.Text, err)
 	}
@@ -231,6 +227,21 @@ func (p *parser) amount(f field, asset string) string {
 		return ""
 	}
 	return value.String()
+}
+
+// number lets a row that states the scale 3 say that 1.234 has three decimals, as long
+// as nothing shows the file's mark. The doubt has the check read it again if something does.
+func (p *parser) number(text, asset string) (amount.Decimal, error) {
+	value, err := p.numbers.Parse(text, asset)
+	if errors.Is(err, spelling.ErrAmbiguous) {
+		if stated, _ := p.fields[fieldScale].fill(p.row); stated.Text == "3" {
+			if plain, notPlain := amount.Parse(text); notPlain == nil {
+				p.doubted = true
+				return plain, nil
+			}
+		}
+	}
+	return value, err
 }
 
 // parseMetadata leaves out empty cells.

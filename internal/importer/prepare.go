@@ -1,9 +1,9 @@
 package importer
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/quorate-ledger/quorate/api"
@@ -18,9 +18,8 @@ const (
 
 // batch is some whole rows, ready to send.
 type batch struct {
-	ops   []api.Operation
-	rows  []batchRow
-	bytes int
+	ops  []api.Operation
+	rows []batchRow
 }
 
 // batchRow is a row whose operations are those from the previous row's end to its own.
@@ -28,93 +27,176 @@ type batchRow struct {
 	line, end int
 	// cells are kept only if rejected rows are written out.
 	cells []table.Cell
+	// changed is set for a row with no operations, which is known to differ from its id's.
+	changed bool
+}
+
+// draft is a row that waits for its batch to fill.
+type draft struct {
+	batchRow
+	record
+	// taken says that the ledger knows the id, and probed that it has been asked.
+	taken, probed bool
+	// present says, of a taken row, which of from and to the ledger has.
+	present [2]bool
 }
 
 // preparer turns the table into batches.
 type preparer struct {
 	*job
-	batch
-	// registered are holders that this run has sent. Forgetting one costs only a rejection.
+	// known is the number of rows, from the first, whose derived ids the ledger knows.
+	known int
+	// comparing gives only the known rows, each as the one operation that has its id.
+	comparing bool
+
+	drafts []draft
+	ops    []api.Operation
+	// registered are holders that exist or have been sent. Forgetting one costs only a rejection.
 	registered map[string]bool
 }
 
-// prepare calls send with each batch until it returns false. A batch ends after
+// run calls send with each batch until it returns false. A batch ends after
 // the known rows, so that no new row is applied before those have proved unchanged.
-func (j *job) prepare(known int, send func(batch) bool) error {
-	p := &preparer{job: j, registered: map[string]bool{}}
-	number := 0
-	for row, err := range j.table.Rows() {
+func (p *preparer) run(ctx context.Context, send func(batch) bool) error {
+	p.registered = map[string]bool{}
+	number, operations, bytes := 0, 0, 0
+	for row, err := range p.table.Rows() {
 		if err != nil {
 			return err
 		}
-		r, problems := j.parser.parse(row)
+		r, problems := p.parser.parse(row)
 		if len(problems) > 0 {
 			return fmt.Errorf("the file changed after its check: %s", problems[0])
 		}
 		if number++; r.id == "" {
-			r.id = j.ids.of(number)
+			r.id = p.ids.of(number)
 		}
-		if j.Kind == Transfers {
-			p.addTransfer(&r, number > known)
-		} else {
-			p.addHolder(&r)
+		d := draft{batchRow: batchRow{line: row.Line}, record: r, taken: number <= p.known}
+		if p.Rejected != nil {
+			d.cells = p.parser.respell(row, &r)
 		}
-		p.endRow(row, &r)
-		if len(p.ops) >= batchOperationsMax || p.bytes >= batchBytesMax || number == known {
-			if !send(p.batch) {
-				return nil
+		p.drafts = append(p.drafts, d)
+		most := p.operationsMax(&r)
+		operations += most
+		bytes += most*(len(r.id)+len(r.from)+len(r.to)+len(r.holder)) + metadataBytes(r.metadata)
+		// A row's values keep its whole line in memory.
+		for _, cell := range row.Cells {
+			bytes += len(cell.Text) + 1
+		}
+		if operations >= batchOperationsMax || bytes >= batchBytesMax || number == p.known {
+			b, err := p.build(ctx)
+			if err != nil || !send(b) || p.comparing && number == p.known {
+				return err
 			}
-			p.batch = batch{ops: make([]api.Operation, 0, len(p.ops)), rows: make([]batchRow, 0, len(p.rows))}
+			operations, bytes = 0, 0
 		}
 	}
-	if number != j.summary.Rows {
+	if number != p.summary.Rows {
 		return errors.New("the file changed after its check: it has another number of rows")
 	}
-	send(p.batch)
-	return nil
+	if len(p.drafts) == 0 {
+		return nil
+	}
+	b, err := p.build(ctx)
+	if err == nil {
+		send(b)
+	}
+	return err
 }
 
-func (p *preparer) endRow(row *table.Row, r *record) {
-	start := 0
-	if len(p.rows) > 0 {
-		start = p.rows[len(p.rows)-1].end
+// operationsMax bounds the operations of a row.
+func (p *preparer) operationsMax(r *record) int {
+	n := 1
+	if r.overdraft != "" {
+		n++
 	}
-	ended := batchRow{line: row.Line, end: len(p.ops)}
-	p.bytes += (ended.end-start)*(len(r.id)+len(r.from)+len(r.to)+len(r.holder)) + metadataBytes(r.metadata)
-	// A row's values keep its whole line in memory.
-	for _, cell := range row.Cells {
-		p.bytes += len(cell.Text) + 1
+	switch {
+	case p.Kind == Transfers:
+		for _, holder := range [...]string{r.from, r.to} {
+			if p.mustRegister(holder) {
+				n++
+			}
+		}
+		return n
+	case strings.HasPrefix(r.amount, "-"):
+		return n + 4
 	}
-	if p.Rejected != nil {
-		ended.cells = slices.Clone(row.Cells)
+	return n + 2
+}
+
+func (p *preparer) mustRegister(holder string) bool {
+	return p.Register && holder != api.External && !p.registered[holder]
+}
+
+// build turns the drafts into a batch.
+func (p *preparer) build(ctx context.Context) (batch, error) {
+	// Holders are forgotten only between batches, so that operationsMax holds.
+	defer func() {
+		if p.drafts = p.drafts[:0]; len(p.registered) >= holdersMax {
+			clear(p.registered)
+		}
+	}()
+	if err := p.probeAhead(ctx); err != nil {
+		return batch{}, err
 	}
-	p.rows = append(p.rows, ended)
+	p.ops = make([]api.Operation, 0, len(p.drafts))
+	rows := make([]batchRow, len(p.drafts))
+	for i := range p.drafts {
+		d := &p.drafts[i]
+		switch {
+		case p.comparing && p.Kind == Holders:
+			p.ops = append(p.ops, seal(&d.record))
+		case p.comparing:
+			p.ops = append(p.ops, d.transfer())
+		case p.Kind == Holders:
+			p.addHolder(&d.record)
+		default:
+			if err := p.addTransfer(ctx, d); err != nil {
+				return batch{}, err
+			}
+		}
+		d.end = len(p.ops)
+		rows[i] = d.batchRow
+	}
+	return batch{p.ops, rows}, nil
 }
 
 // addTransfer leaves the ids of registrations to the client: a second one is harmless.
-func (p *preparer) addTransfer(r *record, isNew bool) {
-	for _, holder := range [...]string{r.from, r.to} {
-		if isNew && p.Register && holder != api.External && !p.registered[holder] {
-			if len(p.registered) == holdersMax {
-				clear(p.registered)
-			}
-			p.registered[strings.Clone(holder)] = true
-			p.ops = append(p.ops, api.Register{Holder: holder})
+// A row whose id is taken gets only operations that the ledger has answered before.
+func (p *preparer) addTransfer(ctx context.Context, d *draft) error {
+	if p.needsProbe(d, nil) {
+		if err := p.probe(ctx, d); err != nil {
+			return err
 		}
 	}
-	if r.overdraft != "" {
-		p.ops = append(p.ops, api.SetLimit{ID: limitID(r.id), Holder: r.from, Asset: r.asset, Overdraft: r.overdraft})
+	for i, holder := range [...]string{d.from, d.to} {
+		if (!d.taken || d.present[i]) && p.mustRegister(holder) {
+			p.registered[strings.Clone(holder)] = true
+			if !d.taken {
+				p.ops = append(p.ops, api.Register{Holder: holder})
+			}
+		}
 	}
-	p.ops = append(p.ops, api.Transfer{ID: r.id, From: r.from, To: r.to, Asset: r.asset, Amount: r.amount, Date: r.date, Metadata: r.metadata})
+	if d.changed {
+		return nil
+	}
+	if d.overdraft != "" {
+		p.ops = append(p.ops, api.SetLimit{ID: limitID(d.id), Holder: d.from, Asset: d.asset, Overdraft: d.overdraft})
+	}
+	p.ops = append(p.ops, d.transfer())
+	return nil
+}
+
+func (r *record) transfer() api.Transfer {
+	return api.Transfer{ID: r.id, From: r.from, To: r.to, Asset: r.asset, Amount: r.amount, Date: r.date, Metadata: r.metadata}
 }
 
 func (p *preparer) addHolder(r *record) {
+	p.ops = append(p.ops, seal(r))
 	if r.holder == api.External {
-		// Its balance follows from the others. The row still uses its id, which known relies on.
-		p.ops = append(p.ops, api.Register{ID: r.id, Holder: r.holder})
-		return
+		return // Its balance follows from the others.
 	}
-	p.ops = append(p.ops, api.Register{ID: r.id, Holder: r.holder, Metadata: r.metadata})
+	p.ops = append(p.ops, api.Register{ID: r.id + "a", Holder: r.holder, Metadata: r.metadata})
 	if debt, owes := strings.CutPrefix(r.amount, "-"); owes {
 		// Only a payment can take a balance below zero, and the debt may be above today's limit.
 		p.ops = append(p.ops,

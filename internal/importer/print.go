@@ -14,7 +14,9 @@ func Print(w io.Writer, s Summary) error {
 	for _, note := range s.Notes {
 		fmt.Fprintln(&text, note)
 	}
-	if s.DryRun {
+	if s.Uncompared {
+		fmt.Fprintf(&text, "Checked %s, but did not compare them with rows that the ledger already has. Nothing was written.\n", display.Count(s.Rows, "row"))
+	} else if s.DryRun {
 		fmt.Fprintf(&text, "Checked %s and found no problem. Nothing was written.\n", display.Count(s.Rows, "row"))
 	} else {
 		if s.Registered > 0 {

@@ -3,6 +3,8 @@ package table
 import (
 	"fmt"
 	"iter"
+	"math"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 )
@@ -23,7 +25,7 @@ func (t *Table) openDelimited(open func() *lines, firstLine string, options Opti
 	var best header
 	var delimiter byte
 	for _, candidate := range candidates {
-		h, err := findHeader(t.split(open, candidate[0]), options.Score)
+		h, err := findHeader(t.split(open, candidate[0]), options)
 		if err != nil {
 			return err
 		}
@@ -31,22 +33,37 @@ func (t *Table) openDelimited(open func() *lines, firstLine string, options Opti
 			best, delimiter = h, candidate[0]
 		}
 	}
-	t.Columns, t.HeaderLine, t.Guessed = best.names, best.line, false
-	t.rows = checkWidths(t.split(open, delimiter), best)
-	return nil
+	rows := t.split(open, delimiter)
+	width, err := commonWidth(rows, best)
+	t.Columns, t.HeaderLine, t.Titles, t.Guessed = best.names, best.line, best.titles, false
+	t.rows = checkWidths(rows, best, width, delimiter)
+	return err
+}
+
+// commonWidth is the header's, plus the cells at the end that every row has.
+func commonWidth(rows iter.Seq2[*Row, error], h header) (int, error) {
+	width := math.MaxInt
+	for row, err := range rows {
+		if err != nil {
+			return 0, err
+		}
+		if row.Line > h.line && row.Fault == "" && !row.blank() {
+			if width = min(width, len(row.Cells)); width <= len(h.names) {
+				return len(h.names), nil
+			}
+		}
+	}
+	return width, nil
 }
 
 // checkWidths faults rows that are wider than the header, as an unquoted 1,234.50
-// makes them. Empty cells at the end pass if the first row has as many.
-func checkWidths(rows iter.Seq2[*Row, error], h header) iter.Seq2[*Row, error] {
+// makes them. Empty cells at the end pass if every row has them, unless a number
+// that was cut in two would explain them as well.
+func checkWidths(rows iter.Seq2[*Row, error], h header, width int, delimiter byte) iter.Seq2[*Row, error] {
 	return func(yield func(*Row, error) bool) {
-		usual := 0
 		for row, err := range rows {
-			if err == nil && row.Line > h.line && row.Fault == "" && !row.blank() {
-				if usual == 0 {
-					usual = max(h.width, len(row.Cells))
-				}
-				if len(row.Cells) > usual || filled(row.Cells) > len(h.names) {
+			if err == nil && len(row.Cells) > len(h.names) && row.Line > h.line && row.Fault == "" && !row.blank() {
+				if len(row.Cells) > width || filled(row.Cells) > len(h.names) || delimiter == ',' && len(row.Cells) > h.width && hasCutNumber(row.Cells) {
 					row.Fault = fmt.Sprintf("the row has %d cells and the header %d: put quotes around a cell that has the delimiter in it",
 						len(row.Cells), len(h.names))
 				}
@@ -56,6 +73,20 @@ func checkWidths(rows iter.Seq2[*Row, error], h header) iter.Seq2[*Row, error] {
 			}
 		}
 	}
+}
+
+var (
+	numberHead = regexp.MustCompile(`^(\pL{3} )?[^\pL\d]*\d[\d. ]*$`)
+	numberTail = regexp.MustCompile(`^(\d{3}\.\d+|\d{1,3})( \pL{3}|[^\pL\d]*)$`)
+)
+
+func hasCutNumber(cells []Cell) bool {
+	for i := 1; i < len(cells); i++ {
+		if numberTail.MatchString(cells[i].Text) && numberHead.MatchString(cells[i-1].Text) {
+			return true
+		}
+	}
+	return false
 }
 
 // split stands in for encoding/csv, which can allow a quote inside a plain cell
@@ -84,8 +115,7 @@ func (t *Table) split(open func() *lines, delimiter byte) iter.Seq2[*Row, error]
 				if !valid {
 					cell = t.decode(quoted)
 				}
-				cell.Text = unguard(trim(cell.Text))
-				row.Cells = append(row.Cells, cell)
+				row.Cells = append(row.Cells, unguard(cell))
 			}
 			if !yield(&row, nil) {
 				return
@@ -125,30 +155,4 @@ func readQuoted(in *lines, text string) (cell, rest, fault string) {
 		}
 	}
 	return "", "", "a quote opens here and does not close within 1 MiB: close or remove it"
-}
-
-// looksLikeFormula looks past apostrophes, so that guard and unguard are inverses.
-func looksLikeFormula(text string) bool {
-	text = strings.TrimLeft(text, "' ")
-	return text != "" && strings.IndexByte("=+-@\t\r\n", text[0]) >= 0
-}
-
-// guard keeps a spreadsheet from running text.
-func guard(text string) string {
-	if looksLikeFormula(text) {
-		return "'" + text
-	}
-	return text
-}
-
-// unguard also undoes ="007", with which other programs protect leading zeros.
-func unguard(text string) string {
-	switch {
-	case len(text) < 2:
-	case text[0] == '\'' && looksLikeFormula(text):
-		return text[1:]
-	case text[0] == '=' && text[1] == '"' && strings.Count(text, `"`) == 2 && text[len(text)-1] == '"':
-		return text[2 : len(text)-1]
-	}
-	return text
 }

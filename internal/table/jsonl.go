@@ -87,7 +87,7 @@ func (t *Table) readObject(decoder *jsontext.Decoder, columns map[string]int, ro
 		case 'n':
 		case '"':
 			text, _ := jsontext.AppendUnquote(nil, value) // The decoder has checked it.
-			row.Cells[column] = Cell{Text: trim(string(text)), Kind: Exact}
+			row.Cells[column] = Cell{Text: strings.TrimSpace(string(text)), Kind: Literal}
 		default:
 			row.Cells[column] = Cell{Text: string(value), Kind: Exact}
 		}

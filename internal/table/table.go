@@ -8,12 +8,12 @@ package table
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"iter"
 	"os"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // Kind says how far a cell's text can be trusted.
@@ -23,8 +23,10 @@ type Kind uint8
 const (
 	// Text is as somebody typed it.
 	Text Kind = iota
-	// Exact comes from a typed format: if it is a number, its decimal mark is a point.
+	// Exact is a number of a typed format, whose decimal mark is a point.
 	Exact
+	// Literal is text that a program marked as such, so no spreadsheet has rounded it.
+	Literal
 	// Broken has no usable value, and its text says why.
 	Broken
 )
@@ -66,6 +68,8 @@ func filled(cells []Cell) int {
 // Options settle what a file leaves open. All but Score may be empty.
 type Options struct {
 	Encoding, Delimiter, Sheet string
+	// HeaderLine is where the header is, or 0 to search for it.
+	HeaderLine int
 	// Score says how much a row looks like the header that the caller expects.
 	Score func(names []string) int
 }
@@ -75,6 +79,10 @@ type Table struct {
 	// Columns are the names in the header, which is on HeaderLine.
 	Columns    []string
 	HeaderLine int
+	// Titles are the rows above the header, which Rows leaves out.
+	Titles []Title
+	// Sheet is the one that is read, of a workbook.
+	Sheet string
 	// Guessed is set once a cell that is not UTF-8 has been read as Windows-1252.
 	Guessed bool
 
@@ -87,9 +95,6 @@ type Table struct {
 
 // pass counts the bytes of the text or the sheet that is being read.
 type pass struct{ read, total int64 }
-
-// headerRowsMax bounds the titles and notes that may stand above a header.
-const headerRowsMax = 100
 
 // Open tells the format from the content. The caller closes file after the Table.
 func Open(file *os.File, options Options) (*Table, error) {
@@ -112,6 +117,9 @@ func Open(file *os.File, options Options) (*Table, error) {
 		err = errors.New("the file is compressed: pipe it through gunzip")
 	default:
 		err = t.openText(head, options)
+	}
+	if err == nil && options.HeaderLine != 0 && t.HeaderLine != options.HeaderLine {
+		err = errors.New("--header-line names a line that has no header")
 	}
 	if err == nil && len(t.Columns) == 0 {
 		err = errors.New("the file is empty: it needs a header that names its columns")
@@ -143,51 +151,14 @@ func (t *Table) Rows() iter.Seq2[*Row, error] {
 	}
 }
 
-// header is a row that may name the columns.
-type header struct {
-	names       []string
-	line, score int
-	// width includes empty cells at the end.
-	width int
-}
-
-func (h header) beats(other header) bool {
-	return h.score > other.score || h.score == 0 && other.score == 0 && len(h.names) > len(other.names)
-}
-
-// findHeader returns the first of the rows that score highest, or else of the widest.
-func findHeader(rows iter.Seq2[*Row, error], score func([]string) int) (best header, err error) {
-	seen := 0
-	for row, err := range rows {
-		if err != nil {
-			return best, err
-		}
-		if row.blank() {
-			continue
-		}
-		h := header{line: row.Line, width: len(row.Cells)}
-		for i, cell := range row.Cells[:filled(row.Cells)] {
-			if cell.Kind == Broken {
-				cell.Text = fmt.Sprint("column ", i+1)
-			}
-			h.names = append(h.names, cell.Text)
-		}
-		if h.score = score(h.names); h.beats(best) {
-			best = h
-		}
-		if seen++; seen == headerRowsMax {
-			break
-		}
-	}
-	return best, nil
-}
-
 // trim also removes the invisible characters that come with pasted text.
 func trim(text string) string {
 	if n := len(text); n == 0 || text[0] > ' ' && text[0] < 0x7f && text[n-1] > ' ' && text[n-1] < 0x7f {
 		return text
 	}
-	return strings.TrimFunc(text, func(r rune) bool {
-		return strings.TrimSpace(string(r)) == "" || slices.Contains([]rune{0xfeff, 0x200b, 0x200e, 0x200f, 0x2060, 0x1a}, r)
-	})
+	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || invisible(r) })
+}
+
+func invisible(r rune) bool {
+	return slices.Contains([]rune{0xfeff, 0x200b, 0x200e, 0x200f, 0x2060, 0x1a}, r)
 }

@@ -80,6 +80,19 @@ func TestMalformedRowsAreFaultedOnTheirLine(t *testing.T) {
 	}
 }
 
+func TestCellsBeyondTheHeaderMustBeOnEveryRow(t *testing.T) {
+	for text, faulted := range map[string]bool{
+		"name,amount,note\na,1,234.50,\nb,20.00,rent\n": true,
+		"name;amount;note\na;x;y;\nb;20;rent\n":         true,
+		"name,amount,note\na,1,234.50,\n":               true,
+		"name,amount,note\na,1.50,,\nb,20,rent,\n":      false,
+	} {
+		if row := readText(t, text, Options{})[0]; (row.Fault != "") != faulted {
+			t.Errorf("%q gives %+v", text, row)
+		}
+	}
+}
+
 func TestACodePageThatMattersMustBeNamed(t *testing.T) {
 	const text = "name\nDvo\xf8\xe1k\n"
 	if cell := readText(t, text, Options{})[0].Cell(0); cell.Kind != Broken || !strings.Contains(cell.Text, "--encoding") {
@@ -113,7 +126,10 @@ func TestWorkbookGivesStoredValues(t *testing.T) {
 }
 
 func TestWhatIsWrittenReadsBack(t *testing.T) {
-	rows := [][]string{{"=1+1", "-12.25"}, {"'=x", "123456789012345678901234567890.12"}, {"-5", "0.001"}, {"'t Hooft", "7"}, {"007", "999999999999999"}}
+	rows := [][]string{
+		{"=1+1", "-12.25"}, {"'=x", "123456789012345678901234567890.12"}, {"-5", "0.001"}, {"'t Hooft", "7"}, {"007", "999999999999999"},
+		{"1.5E+10", "1"}, {"ana\u200b", "1"}, {"\ufeffana", "1"}, {"\u200b", "1"}, {"'ana\u200b", "1"}, {"=a\u200b", "1"},
+	}
 	for _, format := range []string{"csv", "tsv", "xlsx", "jsonl"} {
 		path := filepath.Join(t.TempDir(), "out."+format)
 		file, err := Create(path, FormatOf(path), []Column{{Name: "name"}, {Name: "amount", Type: Decimal}})
@@ -123,7 +139,9 @@ func TestWhatIsWrittenReadsBack(t *testing.T) {
 		}
 		must(t, file.Close())
 		got := read(t, path, Options{})
-		if !slices.EqualFunc(got, rows, func(a Row, b []string) bool { return a.Cell(0).Text == b[0] && a.Cell(1).Text == b[1] }) {
+		if !slices.EqualFunc(got, rows, func(a Row, b []string) bool {
+			return a.Cell(0).Text == b[0] && !a.Cell(0).Rounded() && a.Cell(1).Text == b[1]
+		}) {
 			t.Errorf("%s gives %+v", format, got)
 		}
 		if text, _ := os.ReadFile(path); format == "csv" && !strings.Contains(string(text), "\n'=1+1,-12.25\n") {

@@ -26,7 +26,7 @@ type workbook struct {
 
 // numberFormat is what a cell's format says about the meaning of its number.
 type numberFormat struct {
-	date bool
+	date, literal bool
 	// digits is the width of a format such as 00000, which holds an id's leading zeros.
 	digits int
 }
@@ -54,7 +54,7 @@ func (t *Table) openWorkbook(options Options) error {
 		if named := strings.EqualFold(sheet, options.Sheet); !named && (options.Sheet != "" || !visible) {
 			continue
 		}
-		h, err := findHeader(w.rows(sheet), options.Score)
+		h, err := findHeader(w.rows(sheet), options)
 		switch {
 		case err != nil:
 			return fmt.Errorf("sheet %q: %w", sheet, err)
@@ -71,6 +71,7 @@ func (t *Table) openWorkbook(options Options) error {
 		return fmt.Errorf("the sheets %q all have the columns: choose one with --sheet", chosen)
 	}
 	t.Columns, t.HeaderLine, t.rows = best.names, best.line, w.rows(chosen[0])
+	t.Titles, t.Sheet = best.titles, chosen[0]
 	return nil
 }
 
@@ -118,7 +119,11 @@ func (w *workbook) read(sheet string, yield func(*Row) bool) error {
 			if i < len(stored) {
 				kind = stored[i]
 			}
-			row.Cells = append(row.Cells, w.cell(value, kind))
+			cell := w.cell(value, kind)
+			if cell.Kind == Text && i < len(values) && w.format(kind.style).literal {
+				cell = Cell{Text: strings.TrimSpace(values[i]), Kind: Literal}
+			}
+			row.Cells = append(row.Cells, cell)
 		}
 		if !yield(&row) {
 			return nil
@@ -176,6 +181,9 @@ func (w *workbook) date(serial float64) string {
 	return strings.TrimSuffix(moment.Format("2006-01-02T15:04:05.999"), "T00:00:00")
 }
 
+// literalFormat shows text as it is, and marks the fragile text that this package wrote.
+const literalFormat = `@""`
+
 // formatLiterals are the parts of a number format that stand for no digit or date.
 var formatLiterals = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].`)
 
@@ -188,6 +196,7 @@ func (w *workbook) format(index int) numberFormat {
 		id := style.NumFmt
 		format.date = id >= 14 && id <= 17 || id == 22 || id >= 27 && id <= 31 || id == 36 || id >= 50 && id <= 58
 		if style.CustomNumFmt != nil {
+			format.literal = *style.CustomNumFmt == literalFormat
 			code := formatLiterals.ReplaceAllString(*style.CustomNumFmt, "")
 			if format.date = strings.ContainsAny(code, "ydYD"); strings.Trim(code, "0") == "" {
 				format.digits = len(code)

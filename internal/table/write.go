@@ -134,12 +134,18 @@ type sheetWriter struct {
 	line    int
 	// styles are those that show a number of decimals.
 	styles map[int]int
+	// literal is the style that has literalFormat.
+	literal int
 }
 
 func newSheetWriter(out io.Writer, columns []Column) (Writer, error) {
 	w := &sheetWriter{out: out, file: excelize.NewFile(), columns: columns, line: 1, styles: map[int]int{}}
 	var err error
 	if w.stream, err = w.file.NewStreamWriter("Sheet1"); err != nil {
+		return nil, err
+	}
+	code := literalFormat
+	if w.literal, err = w.file.NewStyle(&excelize.Style{CustomNumFmt: &code}); err != nil {
 		return nil, err
 	}
 	var names []any
@@ -161,6 +167,8 @@ func (w *sheetWriter) Write(values ...string) (err error) {
 			if cells[i], err = w.number(value); err != nil {
 				return err
 			}
+		case fragile(value):
+			cells[i] = excelize.Cell{StyleID: w.literal, Value: value}
 		default:
 			cells[i] = value
 		}
