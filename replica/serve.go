@@ -91,10 +91,10 @@ func Serve(ctx context.Context, cfg Config) error {
 	server := &http.Server{Handler: l.routes(), ReadHeaderTimeout: 5 * time.Second, IdleTimeout: time.Minute}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	go func() { cancel(server.Serve(listener)) }()
 	address := listener.Addr().String()
 	cfg.Logger.Info("replica serving", zap.String("address", address), zap.String("data", cfg.Dir),
 		zap.Uint64("position", node.applied.Position))
+	go func() { cancel(server.Serve(listener)) }()
 	if cfg.Ready != nil {
 		cfg.Ready(address)
 	}

@@ -95,15 +95,20 @@ func TestOnlyCommittedTransfersCountAndTheCheckCanFail(t *testing.T) {
 		if err != nil || result.Committed != 120 || result.Rejected != 20 || result.Retries == 0 {
 			t.Fatalf("%+v: got %+v, %v", load, result, err)
 		}
-		for i := 1; i < len(fake.ids) && !load.RandomIDs; i++ {
-			if fake.ids[i-1] >= fake.ids[i] || fake.ids[i][14] != '7' {
-				t.Fatalf("id %s follows %s", fake.ids[i], fake.ids[i-1])
+		fake.Lock()
+		ids := fake.ids
+		fake.Unlock()
+		for i := 1; i < len(ids) && !load.RandomIDs; i++ {
+			if ids[i-1] >= ids[i] || ids[i][14] != '7' {
+				t.Fatalf("id %s follows %s", ids[i], ids[i-1])
 			}
 		}
 		if err := b.Check(t.Context(), c); err != nil {
 			t.Fatal(err)
 		}
+		fake.Lock()
 		fake.moved[b.prefix+"1"]++
+		fake.Unlock()
 		if err := b.Check(t.Context(), c); err == nil || !strings.Contains(err.Error(), b.prefix+"1") {
 			t.Errorf("a wrong balance gave %v", err)
 		}

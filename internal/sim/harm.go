@@ -121,7 +121,7 @@ func (w *world) loseTail(f *frontHost, r *replicaHost) {
 
 // wipe takes a replica's whole disk, or only the file with its identity.
 func (w *world) wipe(_ *frontHost, r *replicaHost) {
-	if !w.mayHarm(r, true) {
+	if w.isLastOfFirstList(r) || !w.mayHarm(r, true) {
 		return
 	}
 	if r.crash(); w.chance(0.2) && !r.disk.Rotten() {
@@ -130,6 +130,16 @@ func (w *world) wipe(_ *frontHost, r *replicaHost) {
 		r.disk.Wipe()
 	}
 	w.after(w.outageTime(), r.start)
+}
+
+// isLastOfFirstList reports whether r alone leads a front with the first list to
+// the cluster. With r blank, that front would form a new one.
+func (w *world) isLastOfFirstList(r *replicaHost) bool {
+	first := w.replicas[:w.replicaCount]
+	return slices.Contains(first, r) && !slices.ContainsFunc(first, func(other *replicaHost) bool {
+		member, ok := w.membership.Find(other.name)
+		return other != r && ok && member.Voter && member.ID == other.id
+	})
 }
 
 // falsify makes a replica's records wrong in a way that no checksum shows. Either
