@@ -13,6 +13,7 @@ import (
 // backend is what the routes need of a front. front.Front documents the methods.
 type backend interface {
 	submitter
+	swapper
 	reader
 	operator
 	// Handler takes the calls that other fronts forward.
@@ -23,6 +24,10 @@ type backend interface {
 
 type submitter interface {
 	Submit(ctx context.Context, ackAll bool, requests ...*ledger.Request) ([]ledger.Reply, error)
+}
+
+type swapper interface {
+	Swap(ctx context.Context, records ...record.Record) (bool, error)
 }
 
 type reader interface {

@@ -129,6 +129,23 @@ func (m *memory) Get(ctx context.Context, keys ...string) ([]record.Record, erro
 	return m.store.Get(ctx, keys...)
 }
 
+func (m *memory) Swap(ctx context.Context, records ...record.Record) (bool, error) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.failure != nil {
+		return false, m.failure
+	}
+	var writes []record.Write
+	for _, r := range records {
+		stored, err := m.store.Get(ctx, r.Key)
+		if err != nil || stored[0].Tag+1 != r.Tag {
+			return false, err
+		}
+		writes = append(writes, record.Write{Record: r, Created: r.Tag == 1})
+	}
+	return true, m.store.Commit(writes)
+}
+
 func (m *memory) View(_ context.Context, read func(record.Snapshot) error) error {
 	if err := m.note("View"); err != nil {
 		return err

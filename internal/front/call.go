@@ -31,14 +31,17 @@ func newRoute(local bool, primary string) *route {
 }
 
 // call is something that only the primary can do: a change of membership if
-// replica is set, else a write if it has requests, else a read.
+// replica is set, else a write if it has requests or swaps, else a read.
 type call struct {
 	requests []*ledger.Request
+	swaps    []record.Record
 	ackAll   bool
 	keys     []string
 	replica  string
 	address  string
 }
+
+func (c *call) writes() bool { return len(c.requests) > 0 || len(c.swaps) > 0 }
 
 // result is the end of one attempt at a call.
 type result struct {
@@ -148,7 +151,7 @@ func (f *Front) callHere(ctx context.Context, c *call) result {
 		return f.changeHere(ctx, c)
 	}
 	done := make(chan struct{})
-	run := &sequencer.Call{Requests: c.requests, AckAll: c.ackAll, Keys: c.keys, Done: func() { close(done) }}
+	run := &sequencer.Call{Requests: c.requests, Swaps: c.swaps, AckAll: c.ackAll, Keys: c.keys, Done: func() { close(done) }}
 	f.calling.Add(1)
 	defer f.calling.Add(-1)
 	f.gather(run)
@@ -164,7 +167,7 @@ func (f *Front) callHere(ctx context.Context, c *call) result {
 				f.core.sequencer.Cancel(run)
 			})
 		case <-f.life.Done():
-			return result{again: true, proposed: len(c.requests) > 0}
+			return result{again: true, proposed: c.writes()}
 		}
 	}
 }

@@ -20,7 +20,7 @@ import (
 // A standby posts a call to the primary's PeerPath, in this format, which makes
 // one attempt and never forwards again:
 //
-//	call:   version, cluster, time allowed (ms), ackAll, requests, keys, replica, address
+//	call:   version, cluster, time allowed (ms), ackAll, requests, swaps, keys, replica, address
 //	result: again, proposed, removed, error kind, error detail, replies, records, position
 const (
 	forwardVersion = 1
@@ -68,7 +68,7 @@ func (f *Front) forward(ctx context.Context, via *route, c *call) result {
 	f.log.Debug("forwarding failed", zap.String("primary", via.primary), zap.Error(err))
 	var failure *net.OpError
 	unsent := errors.Is(err, errTurnedAway) || (errors.As(err, &failure) && failure.Op == "dial")
-	return result{again: true, proposed: !unsent && (len(c.requests) > 0 || c.replica != "")}
+	return result{again: true, proposed: !unsent && (c.writes() || c.replica != "")}
 }
 
 func (f *Front) postCall(ctx context.Context, primary string, body []byte, c *call) (result, error) {
@@ -131,6 +131,10 @@ func appendCall(b []byte, cluster string, patience time.Duration, c *call) []byt
 	for _, request := range c.requests {
 		b = ledger.AppendRequest(b, request)
 	}
+	b = codec.AppendUint(b, uint64(len(c.swaps)))
+	for _, r := range c.swaps {
+		b = codec.AppendBytes(codec.AppendUint(codec.AppendString(b, r.Key), r.Tag), r.Value)
+	}
 	b = codec.AppendUint(b, uint64(len(c.keys)))
 	for _, key := range c.keys {
 		b = codec.AppendString(b, key)
@@ -150,11 +154,17 @@ func readCall(b []byte) (cluster string, patience time.Duration, c *call, err er
 		c.requests = append(c.requests, ledger.ReadRequest(r))
 	}
 	for n := r.Count(1); n > 0 && r.Err() == nil; n-- {
+		c.swaps = append(c.swaps, record.Record{Key: r.Text(), Tag: r.Uint(), Value: bytes.Clone(r.Bytes())})
+	}
+	for n := r.Count(1); n > 0 && r.Err() == nil; n-- {
 		c.keys = append(c.keys, r.Text())
 	}
 	c.replica, c.address = r.Text(), r.Text()
 	if err = r.End(); err == nil && c.address != "" {
 		err = checkMember(c.replica, c.address)
+	}
+	if err == nil {
+		err = checkSwaps(c.swaps)
 	}
 	return cluster, patience, c, err
 }
@@ -176,7 +186,7 @@ func appendResult(b []byte, r *result) []byte {
 }
 
 // readResult expects a reply for each of c's requests or a record for each of
-// its keys, unless the attempt failed.
+// its swaps or keys, unless the attempt failed.
 func readResult(b []byte, c *call) (result, error) {
 	in := codec.NewReader(b)
 	r := result{again: in.Bool(), proposed: in.Bool(), removed: in.Bool()}
@@ -186,6 +196,9 @@ func readResult(b []byte, c *call) (result, error) {
 	if !r.again && r.err == nil {
 		for range c.requests {
 			r.replies = append(r.replies, ledger.ReadReply(in))
+		}
+		for _, swap := range c.swaps {
+			r.records = append(r.records, record.Record{Key: swap.Key, Tag: in.Uint(), Value: in.Bytes()})
 		}
 		for _, key := range c.keys {
 			r.records = append(r.records, record.Record{Key: key, Tag: in.Uint(), Value: in.Bytes()})

@@ -53,7 +53,7 @@ const (
 	UnknownReplica
 	// Unreachable means that the named replica did not answer.
 	Unreachable
-	// Refused means that a membership change is invalid or would lose the quorum.
+	// Refused means that a swap or a membership change is invalid, or that the change would lose the quorum.
 	Refused
 	// Unreadable means that the ledger cannot read one of its records.
 	Unreadable

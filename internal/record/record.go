@@ -14,6 +14,11 @@ type Record struct {
 	Value []byte
 }
 
+// SidePrefix starts the key of a side record: one that is replicated like the
+// ledger's but is no part of it, such as a report's progress. It takes no
+// sequence and makes no event.
+const SidePrefix = "x"
+
 // Write is the last version that one batch gives a record. The tag is higher
 // than the stored one by the number of operations that wrote the record.
 type Write struct {

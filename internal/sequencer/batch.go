@@ -2,6 +2,7 @@ package sequencer
 
 import (
 	"github.com/quorate-ledger/quorate/internal/ledger"
+	"github.com/quorate-ledger/quorate/internal/record"
 )
 
 // runBatch runs waiting requests, up to the first that lacks a record, and
@@ -19,10 +20,17 @@ func (s *Sequencer) runBatch(now int64) bool {
 		s.cache.takeMissed() // They are fetched, and the next tick tries again.
 	}
 	firstHeld, progressed := len(s.held), false
-	for len(s.queue) > 0 && run.Size() < batchBytesMax && !s.blocked(s.queue[0]) && s.runRequest(run, s.queue[0]) {
-		progressed = true
+	var swapped []record.Write
+	// A swap ends its batch, so that the next one finds its records in the cache.
+	for more := true; more && swapped == nil && len(s.queue) > 0 && run.Size() < batchBytesMax && !s.blocked(s.queue[0]); {
+		if c := s.queue[0]; len(c.Swaps) > 0 {
+			swapped, more = s.runSwap(c)
+		} else {
+			more = s.runRequest(run, c)
+		}
+		progressed = progressed || more
 	}
-	writes := s.cache.ids.store(run.Close(), last+1)
+	writes := append(s.cache.ids.store(run.Close(), last+1), swapped...)
 	if len(writes) > 0 {
 		last = s.front.Write(writes)
 		s.cache.write(writes, last)

@@ -42,10 +42,13 @@ var (
 	ErrCancelled  = errors.New("cancelled")
 )
 
-// Call is a write if it has Requests, and otherwise a linearizable read of Keys,
-// which may be empty.
+// Call is a write if it has Requests or Swaps, and otherwise a linearizable read
+// of Keys, which may be empty.
 type Call struct {
 	Requests []*ledger.Request
+	// Swaps are side records to write, all or none: each only over the tag just
+	// below its own. Records then has the versions that are stored afterwards.
+	Swaps []record.Record
 	// AckAll also waits until every live replica has applied the writes, with
 	// the digest of a quorum.
 	AckAll bool
@@ -70,7 +73,7 @@ type Call struct {
 }
 
 func (c *Call) operations() int {
-	n := 0
+	n := len(c.Swaps) * swapWeight
 	for _, r := range c.Requests {
 		n += len(r.Operations)
 	}
@@ -115,7 +118,7 @@ func (s *Sequencer) Submit(c *Call) {
 	switch operations := c.operations(); {
 	case s.epoch == 0:
 		c.finish(ErrNotPrimary)
-	case len(c.Requests) == 0:
+	case len(c.Requests) == 0 && len(c.Swaps) == 0:
 		_, c.Position = s.front.Positions()
 		c.round = s.front.Confirm()
 		s.reading = append(s.reading, c)
