@@ -2,6 +2,7 @@ package server
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/labstack/echo/v4"
@@ -18,6 +19,8 @@ type route struct {
 	handle       handler
 	// query lists the parameters that the route takes.
 	query []string
+	// role is the least that a caller needs.
+	role role
 	// exempt routes answer under overload, when operators need them most.
 	exempt bool
 }
@@ -64,7 +67,7 @@ func routes() []route {
 	for _, f := range forms {
 		all = append(all, route{method: f.method, path: f.path, handle: func(s *server, c *call) error { return s.write(c, f) }})
 	}
-	return all
+	return slices.Concat(all, reportRoutes(), tokenRoutes(), backupRoutes(), metricsRoutes())
 }
 
 func read(path string, handle handler, query ...string) route {
@@ -84,7 +87,7 @@ func (s *server) router() http.Handler {
 	e.HTTPErrorHandler = s.answerError
 	toEcho := strings.NewReplacer("{", ":", "}", "")
 	for _, r := range routes() {
-		handle := func(web echo.Context) error { return s.run(&r, web) }
+		handle := func(web echo.Context) error { return s.observe(&r, web) }
 		e.Add(r.method, toEcho.Replace(r.path), handle)
 		if r.method == http.MethodGet && !strings.HasPrefix(r.path, "/v1/") {
 			e.HEAD(r.path, handle) // Many health checkers send HEAD.

@@ -26,6 +26,11 @@ type Config struct {
 	Advertise string
 	// Replicas maps the names of 1 to 7 replicas to their HOST:PORT.
 	Replicas map[string]string
+	// Hosts are further names under which callers reach this front, such as a proxy's.
+	Hosts []string
+	// NATS is the URL of a broker that takes the slices of reports to workers.
+	// Without one the front runs them itself.
+	NATS string
 	// Logger may be nil.
 	Logger *zap.Logger
 	// Ready, if set, is called with the advertised URL once requests are
@@ -49,6 +54,15 @@ func Run(ctx context.Context, cfg Config) error {
 		return fmt.Errorf("cannot start the front: %w", err)
 	}
 	s := newServer(cfg.Name, f, defaultLimits, cfg.Logger)
+	s.startMeters(f)
+	s.startGate(cfg, url)
+	if err := s.startReports(cfg); err != nil {
+		s.stop()
+		s.background.Wait()
+		f.Close()
+		_ = listener.Close() // The reason for not starting is the error to report.
+		return err
+	}
 	return s.serve(ctx, listener, func() {
 		cfg.Logger.Info("front is listening", zap.Stringer("address", listener.Addr()), zap.String("url", url))
 		if cfg.Ready != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -25,6 +26,9 @@ type server struct {
 	queue   *queue
 
 	activity *activity
+	gate     gate
+	meters   meters
+	reports  reports
 
 	requests, waiters, bodyBytes, verifications budget
 	connections                                 atomic.Int64
@@ -33,6 +37,8 @@ type server struct {
 	// running ends when a clean stop begins, and long polls and streams with it.
 	running context.Context
 	stop    context.CancelFunc
+	// background has the goroutines that end with running and may use the backend.
+	background sync.WaitGroup
 }
 
 func newServer(name string, b backend, l limits, log *zap.Logger) *server {
@@ -82,6 +88,7 @@ func (s *server) shutDown(web *http.Server) {
 		_ = web.Close() // It can only repeat Shutdown's error.
 	}
 	s.queue.close(ctx)
+	s.background.Wait()
 	s.backend.Close()
 }
 

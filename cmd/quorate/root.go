@@ -31,9 +31,10 @@ one command alone, from a variable such as QUORATE_STATUS_URL.`,
 	}
 	root.SetFlagErrorFunc(explainFlagError)
 	addGroup(root, "Run servers:",
-		newDevCommand(), newServerCommand(), newWatchdogCommand())
+		newDevCommand(), newInitCommand(), newServerCommand(), newWatchdogCommand(), newWorkerCommand(), newFeedCommand())
 	addGroup(root, "Look after a cluster:",
-		newStatusCommand(), newReplicaCommand(), newVerifyCommand(), newCheckCommand(), newBenchCommand())
+		newStatusCommand(), newReplicaCommand(), newTokenCommand(), newBackupCommand(), newRestoreCommand(),
+		newVerifyCommand(), newCheckCommand(), newBenchCommand())
 	addGroup(root, "Move money:",
 		newCreateAssetCommand(), newRegisterCommand(), newUpdateHolderCommand(), newSetBalanceCommand(),
 		newSetLimitCommand(), newTransferCommand(), newReverseCommand(), newHoldCommand(),
@@ -43,7 +44,8 @@ one command alone, from a variable such as QUORATE_STATUS_URL.`,
 		newOfferCommand(), newCancelOfferCommand(), newTradeCommand())
 	addGroup(root, "Read the ledger:",
 		newBalanceCommand(), newStatementCommand(), newHoldersCommand(), newAssetsCommand(), newCapTableCommand(),
-		newCompaniesCommand(), newOffersCommand(), newHoldsCommand(), newShowTransferCommand(), newEventsCommand())
+		newCompaniesCommand(), newOffersCommand(), newHoldsCommand(), newShowTransferCommand(), newEventsCommand(),
+		newReportCommand())
 	addGroup(root, "Use files:", newImportCommand(), newExportCommand())
 	root.AddCommand(newVersionCommand())
 	return root

@@ -28,6 +28,8 @@ A new cluster is formed once every listed replica answers and is empty.`,
 	cmd.Flags().StringVar(&cfg.Name, "name", "", "`NAME` of this front, unique in the cluster")
 	cmd.Flags().StringVar(&cfg.Listen, "listen", "127.0.0.1:7400", "`HOST:PORT` to serve on; port 0 picks a free one and prints it")
 	cmd.Flags().StringVar(&cfg.Advertise, "advertise", "", "`URL` at which other fronts reach this one (default from --listen)")
+	cmd.Flags().StringSliceVar(&cfg.Hosts, "hosts", nil, "further `NAMES` under which callers reach this front, such as a proxy's")
+	cmd.Flags().StringVar(&cfg.NATS, "nats", "", "`URL` of a NATS broker that takes reports to workers (default: run them here)")
 	replicas := cmd.Flags().StringSlice("replicas", nil, "the replicas, as `NAME=HOST:PORT,...`")
 	requireFlags(cmd, "name", "replicas")
 	logs, lifetime := addLogFlags(cmd), addLifelineFlag(cmd)

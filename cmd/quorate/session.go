@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"net/http"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -27,6 +28,9 @@ type session struct {
 	json    bool
 	timeout time.Duration
 	client  *client.Client
+	// urls and transport are for what the client does not offer. The transport adds the credentials.
+	urls      []string
+	transport http.RoundTripper
 }
 
 // clusterCommand gives cmd the flags that reach a cluster, and run as its body.
@@ -48,7 +52,7 @@ func patientCommand(cmd *cobra.Command, timeout time.Duration, run func(*session
 			return fmt.Errorf("--url: %w", err)
 		}
 		defer c.Close()
-		return run(&session{cmd: cmd, ctx: cmd.Context(), args: args, out: cmd.OutOrStdout(), json: *asJSON, timeout: timeout, client: c})
+		return run(&session{cmd: cmd, ctx: cmd.Context(), args: args, out: cmd.OutOrStdout(), json: *asJSON, timeout: timeout, client: c, urls: *urls, transport: http.DefaultTransport})
 	}
 	return cmd
 }

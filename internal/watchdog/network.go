@@ -81,6 +81,7 @@ func (w *watchdog) handler() http.Handler {
 			rw.WriteHeader(http.StatusServiceUnavailable)
 		}
 	})
+	mux.Handle("GET /metrics", w.metricsHandler())
 	mux.HandleFunc("POST "+electionPath, func(rw http.ResponseWriter, r *http.Request) {
 		var m message
 		if err := json.NewDecoder(io.LimitReader(r.Body, messageBytesMax)).Decode(&m); err != nil || !w.knows(m) {

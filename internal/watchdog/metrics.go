@@ -1,0 +1,5 @@
+package watchdog
+
+import "net/http"
+
+func (w *watchdog) metricsHandler() http.Handler { return http.NotFoundHandler() }

@@ -1,0 +1,3 @@
+package server
+
+func backupRoutes() []route { return nil }
