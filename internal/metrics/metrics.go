@@ -1,0 +1,53 @@
+// Package metrics is what every process shares of Prometheus: a registry that
+// describes the process, and the handler of /metrics.
+//
+// Every label has a bounded set of values, and no collector waits for a disk,
+// a network or a protocol's loop, so a process that is stuck can still say so.
+package metrics
+
+import (
+	"net/http"
+	"runtime"
+	"runtime/debug"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+)
+
+const (
+	// scrapesMax leaves room for a pair of Prometheus servers and an operator.
+	scrapesMax = 4
+	// scrapeTimeout is half of Prometheus's default, so that it gets an answer.
+	scrapeTimeout = 5 * time.Second
+)
+
+// NewRegistry returns a registry with the metrics of the Go runtime, the process and the build.
+func NewRegistry() *prometheus.Registry {
+	version := "(devel)"
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		version = info.Main.Version
+	}
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(
+		collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
+		prometheus.NewGaugeFunc(prometheus.GaugeOpts{
+			Name: "quorate_build_info", Help: "Always 1, with the binary's version as a label.",
+			ConstLabels: prometheus.Labels{"version": version, "go": runtime.Version()},
+		}, func() float64 { return 1 }),
+	)
+	return registry
+}
+
+// Handler serves the metrics of registry. A scrape that hangs keeps its place
+// among the few allowed, and those beyond them get a 503 at once.
+func Handler(registry *prometheus.Registry) http.Handler {
+	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{
+		MaxRequestsInFlight: scrapesMax,
+		Timeout:             scrapeTimeout,
+		// One collector's failure must not hide the others.
+		ErrorHandling: promhttp.ContinueOnError,
+	})
+}
