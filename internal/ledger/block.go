@@ -160,6 +160,9 @@ func decodeBlock(rec record.Record) (*block, error) {
 	return b, finish(r, rec)
 }
 
+// last returns the sequence of the block's last event.
+func (b *block) last() uint64 { return b.first + uint64(len(b.events)) - 1 }
+
 func (b *block) event(index uint64) (*storedEvent, error) {
 	if index >= uint64(len(b.events)) {
 		return nil, damaged(b.key, "lacks an event that another record points to")

@@ -3,6 +3,7 @@ package ledger
 import (
 	"context"
 	"encoding/binary"
+	"fmt"
 
 	"github.com/quorate-ledger/quorate/internal/record"
 )
@@ -56,29 +57,57 @@ func ScanEvents(ctx context.Context, s record.Snapshot, after, through uint64, v
 	return scanEvents(ctx, s, after, through, func(e *Event, _ int) (bool, error) { return true, visit(e) })
 }
 
+// ScanBlocks calls visit with the stored blocks that hold the events after <
+// sequence <= through, in order. The first and the last may hold others too.
+// It is an error if the snapshot's history ends before through.
+func ScanBlocks(ctx context.Context, s record.Snapshot, after, through uint64, visit func(block record.Record) (more bool, err error)) error {
+	if after >= through {
+		return nil
+	}
+	last, err := LastSequence(ctx, s)
+	if err != nil {
+		return err
+	}
+	if last < through {
+		return fmt.Errorf("the history read ends at sequence %d, before %d", last, through)
+	}
+	return scanBlocks(ctx, s, after, through, func(rec record.Record, _ *block) (bool, error) { return visit(rec) })
+}
+
 // scanEvents takes a range of sequences that exist.
 func scanEvents(ctx context.Context, s record.Snapshot, after, through uint64, visit func(e *Event, bytes int) (more bool, err error)) error {
-	next, stopped := after+1, false
-	gap := func() error { return damaged(numberKey(kindBlock, next), "is missing from the history") }
-	visitBlock := func(rec record.Record) (bool, error) {
-		b, err := decodeBlock(rec)
-		if err != nil {
-			return false, err
-		}
-		if b.first > next {
-			return false, gap()
-		}
-		for ; !stopped && next <= through && next-b.first < uint64(len(b.events)); next++ {
+	return scanBlocks(ctx, s, after, through, func(_ record.Record, b *block) (bool, error) {
+		for next := max(after+1, b.first); next <= min(through, b.last()); next++ {
 			e, err := b.event(next - b.first)
 			if err != nil {
 				return false, err
 			}
-			more, err := visit(&e.Event, len(b.events[next-b.first]))
-			if stopped = !more; err != nil {
+			if more, err := visit(&e.Event, len(b.events[next-b.first])); !more || err != nil {
 				return false, err
 			}
 		}
-		return !stopped && next <= through, nil
+		return true, nil
+	})
+}
+
+// scanBlocks takes a range of sequences that exist, and checks that each block
+// goes on where the one before ended.
+func scanBlocks(ctx context.Context, s record.Snapshot, after, through uint64, visit func(record.Record, *block) (more bool, err error)) error {
+	next, stopped := after+1, false
+	gap := func() error { return damaged(numberKey(kindBlock, next), "is missing from the history") }
+	visitBlock := func(rec record.Record) (bool, error) {
+		b, err := decodeBlock(rec)
+		switch {
+		case err != nil:
+			return false, err
+		case b.first > next || b.last() < next:
+			return false, gap()
+		case b.first < next && next > after+1:
+			return false, damaged(rec.Key, "overlaps the block before it")
+		}
+		more, err := visit(rec, b)
+		next, stopped = b.last()+1, !more
+		return more && err == nil && next <= through, err
 	}
 
 	// The block that holds the first event starts at or before it.
