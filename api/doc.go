@@ -49,6 +49,11 @@ const (
 // the answer reflects. Passing it as "after" keeps the next read from going back.
 const HeaderSequence = "Quorate-Sequence"
 
+// HeaderRequestID names one request in the front's log, and is on every answer.
+// A caller may choose it: 1 to 128 letters, digits and characters of "-_.:/+=@".
+// The front replaces any other.
+const HeaderRequestID = "X-Request-Id"
+
 // Segment percent-encodes a holder, code or id for use in a path. Unlike
 // url.PathEscape it also protects "." and "..", which proxies would resolve.
 func Segment(s string) string {

@@ -51,3 +51,23 @@ func Handler(registry *prometheus.Registry) http.Handler {
 		ErrorHandling: promhttp.ContinueOnError,
 	})
 }
+
+// DurationBuckets are the bounds, in seconds, of every histogram of durations:
+// from a fast disk's sync to beyond the time that a request may take.
+var DurationBuckets = []float64{.0001, .00025, .0005, .001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 2.5, 5}
+
+// Ticks returns the counter that a process's main loop raises with each tick of
+// its clock. A scrape does not wait for the loop, so this is what shows it stuck.
+func Ticks() prometheus.Counter {
+	return prometheus.NewCounter(prometheus.CounterOpts{
+		Name: "quorate_loop_ticks_total", Help: "Ticks that the main loop has handled. It stands still while the loop is stuck.",
+	})
+}
+
+// Flag is the value of a gauge that says yes or no.
+func Flag(set bool) float64 {
+	if set {
+		return 1
+	}
+	return 0
+}
