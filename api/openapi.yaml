@@ -15,6 +15,7 @@ tags:
   - {name: ledger, description: "Assets, holders, balances, transfers and holds"}
   - {name: market, description: "Offers, trades and companies"}
   - {name: operations, description: "Batches, polls and the history"}
+  - {name: reports, description: "Questions about the history"}
   - {name: cluster, description: "Members and health"}
 
 paths:
@@ -690,6 +691,73 @@ paths:
               schema: {type: string}
         "4XX": {$ref: "#/components/responses/Refused"}
         "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/reports:
+    post:
+      operationId: submitReport
+      tags: [reports]
+      summary: Start a report on the history so far
+      description: A bad expression is `invalid_request`, with its line and column. The same id with the same request returns the same job.
+      parameters:
+        - {$ref: "#/components/parameters/IdempotencyKey"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/ReportRequest"}
+      responses:
+        "202":
+          description: The job is stored.
+          headers:
+            Location:
+              description: The path to poll.
+              required: true
+              schema: {type: string}
+            Retry-After: {$ref: "#/components/headers/RetryAfter"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Report"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+    get:
+      operationId: listReports
+      tags: [reports]
+      summary: List the reports that are kept, newest first, without their results
+      parameters:
+        - {$ref: "#/components/parameters/Limit"}
+        - {$ref: "#/components/parameters/Cursor"}
+      responses:
+        "200":
+          description: A page of reports
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/ReportPage"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/reports/{id}:
+    parameters:
+      - {$ref: "#/components/parameters/PathID"}
+    get:
+      operationId: getReport
+      tags: [reports]
+      summary: Read a report's progress or result
+      parameters:
+        - {$ref: "#/components/parameters/Wait"}
+      responses:
+        "200": {$ref: "#/components/responses/Report"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/reports/{id}/cancel:
+    parameters:
+      - {$ref: "#/components/parameters/PathID"}
+    post:
+      operationId: cancelReport
+      tags: [reports]
+      summary: Stop a report
+      description: One that has ended stays as it is.
+      responses:
+        "200": {$ref: "#/components/responses/Report"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
   /v1/verify:
     post:
       operationId: verify
@@ -964,7 +1032,7 @@ components:
     Wait:
       name: wait
       in: query
-      description: "How long to wait while the operation is pending, such as `5s`. It is cut to 60 s."
+      description: "How long to wait while the operation is pending or the report is running, such as `5s`. It is cut to 60 s."
       schema: {type: string}
 
   headers:
@@ -999,6 +1067,11 @@ components:
       content:
         application/json:
           schema: {$ref: "#/components/schemas/Cluster"}
+    Report:
+      description: The report as it stands.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Report"}
     Refused:
       description: |
         Nothing changed, except that a rejection is stored under its id.
@@ -1575,6 +1648,46 @@ components:
         detail: {type: string}
         fronts: {type: array, items: {$ref: "#/components/schemas/Front"}}
         replicas: {type: array, items: {$ref: "#/components/schemas/Replica"}}
+    ReportRequest:
+      type: object
+      additionalProperties: false
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        from: {type: string, description: "The earliest value date: a time, or a day, month, quarter or year such as `2024-Q2`."}
+        to: {type: string, description: "The latest value date. A day, month, quarter or year counts whole."}
+        time_zone: {type: string, description: "The IANA zone in which days begin. UTC if absent."}
+        where: {type: string, description: A CEL expression that a row must satisfy., example: 'asset == "EUR" && amount > 1000'}
+        group_by: {type: array, items: {type: string}, example: [asset, month]}
+        select: {type: array, items: {type: string}, description: "Aggregates, or else fields to list.", example: [count, sum(amount)]}
+        order_by: {type: array, items: {type: string}, example: [count desc]}
+        limit: {type: integer, minimum: 0, maximum: 20000}
+    Report:
+      type: object
+      required: [id, state, progress, sequence, submitted, request]
+      properties:
+        id: {$ref: "#/components/schemas/ID"}
+        state: {type: string, enum: [running, done, failed, cancelled]}
+        progress: {type: number, minimum: 0, maximum: 1}
+        sequence: {type: integer, format: int64, minimum: 0, description: The last of the history that the report covers.}
+        submitted: {$ref: "#/components/schemas/Time"}
+        finished: {$ref: "#/components/schemas/Time"}
+        request: {$ref: "#/components/schemas/ReportRequest"}
+        columns: {type: array, items: {type: string}, description: Group columns come first.}
+        types: {type: array, items: {type: string, enum: [text, integer, decimal, time]}}
+        rows:
+          type: array
+          items:
+            type: array
+            items: {nullable: true, description: "Null for no value, a number in an integer column, and otherwise a string."}
+        truncated: {type: boolean, description: There were more rows than these.}
+        code: {type: string, description: "Why it failed, such as `mixed_assets`, `too_many_groups` or `evaluation_failed`."}
+        detail: {type: string}
+    ReportPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Report"}}
+        next: {type: string}
     Front:
       type: object
       required: [name, url, role]
