@@ -8,7 +8,7 @@ import (
 
 const chunkBytesMax = 8 << 20
 
-// chunk is a part of a checkpoint that is being read in the background. Reading
+// chunk is a part of a snapshot that is being read in the background. Reading
 // it in a step would keep the source, whom the quorum may need, from its writes.
 type chunk struct {
 	from string
@@ -21,10 +21,12 @@ type chunk struct {
 	err    error
 }
 
-// readChunk answers a query of a checkpoint, at this Flush or a later one.
+// readChunk answers a query of a checkpoint or an export, at this Flush or a later one.
 func (n *Node) readChunk(to *session, m *wire.Query, snapshot uint64) {
 	l := n.open[snapshot]
-	n.pin(l.Summary.Applied.Position)
+	if m.Purpose == wire.ForCheckpoint {
+		n.pin(l.Summary.Applied.Position)
+	}
 	if l.chunk != nil {
 		if l.chunk.from == m.Range.From {
 			l.chunk.to, l.chunk.id = to, m.ID

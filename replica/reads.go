@@ -170,7 +170,7 @@ func (n *Node) answerQuery(to *session, m *wire.Query) (err error) {
 func (n *Node) answerFrom(to *session, m *wire.Query, snapshot uint64) (err error) {
 	l := n.open[snapshot]
 	l.idleTicks = 0
-	if m.Purpose == wire.ForCheckpoint {
+	if m.Purpose == wire.ForCheckpoint || m.Purpose == wire.ForExport {
 		n.readChunk(to, m, snapshot)
 		return nil
 	}

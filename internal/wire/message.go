@@ -196,6 +196,9 @@ const (
 	ForCheckpoint
 	// ForInspection reads the current records, even of a failed replica.
 	ForInspection
+	// ForExport reads a range of a view's snapshot in the background, and is
+	// answered with its Summary.
+	ForExport
 )
 
 // Query reads from one replica: a range if Range.Limit is set, or else keys.
@@ -242,7 +245,7 @@ type Answer struct {
 	// More says that the range holds further records.
 	More     bool
 	Snapshot uint64
-	// Summary describes the snapshot of a checkpoint.
+	// Summary describes the snapshot of a checkpoint or an export.
 	Summary *Summary
 }
 
