@@ -8,6 +8,9 @@ info:
     Bodies are strict JSON: an unknown or repeated field is an error, and null
     counts as absent. Path parameters are percent-encoded. Every error is an
     RFC 9457 problem document with a stable `code`. Answers may gain fields.
+
+    Every answer has an `X-Request-Id` header: the caller's own, if it is 1 to 128
+    letters, digits and characters of `-_.:/+=@`, or else a new one.
   license: {name: Apache-2.0, url: "https://www.apache.org/licenses/LICENSE-2.0"}
 servers:
   - url: /
@@ -886,6 +889,19 @@ paths:
               schema: {$ref: "#/components/schemas/Health"}
         "4XX": {$ref: "#/components/responses/Refused"}
         "5XX": {$ref: "#/components/responses/Unavailable"}
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags: [cluster]
+      summary: Read this front's Prometheus metrics
+      description: It needs no quorum, and answers under overload.
+      responses:
+        "200":
+          description: The metrics, in Prometheus's text format
+          content:
+            text/plain: {}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
   /openapi.yaml:
     get:
       operationId: getOpenAPI
@@ -1398,6 +1414,7 @@ components:
         id: {type: string, description: "The operation's id, or the key with which to retry a batch."}
         state: {type: string, enum: [rejected]}
         index: {type: integer, format: int64, minimum: 0, description: The operation that made a batch invalid.}
+        request_id: {type: string, description: "On a 5xx, the answer's X-Request-Id, under which the front has logged it."}
     Outcome:
       type: object
       description: Only committed and rejected are promises. A rejection has a code and no sequence. A batch's key has no sequence, and a detail that counts its results.

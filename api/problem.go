@@ -91,6 +91,8 @@ type Problem struct {
 	State State `json:"state,omitempty"`
 	// Index is the place, from 0, of the operation that made a batch invalid.
 	Index *int `json:"index,omitempty"`
+	// RequestID is set on a 5xx. The front has logged the request under it.
+	RequestID string `json:"request_id,omitempty"`
 }
 
 func (p *Problem) Error() string { return string(p.Code) + ": " + p.Detail }
