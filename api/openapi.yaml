@@ -774,6 +774,23 @@ paths:
               schema: {$ref: "#/components/schemas/Verification"}
         "4XX": {$ref: "#/components/responses/Refused"}
         "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/backup:
+    get:
+      operationId: backup
+      tags: [cluster]
+      summary: Download one snapshot of every record
+      description: |
+        Needs the admin role. The snapshot has every write that was acknowledged
+        before the request. If it cannot be finished the answer breaks off, and
+        `quorate restore` refuses what arrived. A front serves two at a time.
+      responses:
+        "200":
+          description: A backup, for `quorate restore`
+          content:
+            application/octet-stream:
+              schema: {type: string, format: binary}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
   /v1/cluster:
     get:
       operationId: getCluster

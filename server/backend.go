@@ -8,6 +8,7 @@ import (
 	"github.com/quorate-ledger/quorate/internal/front"
 	"github.com/quorate-ledger/quorate/internal/ledger"
 	"github.com/quorate-ledger/quorate/internal/record"
+	"github.com/quorate-ledger/quorate/internal/wire"
 )
 
 // backend is what the routes need of a front. front.Front documents the methods.
@@ -34,6 +35,7 @@ type reader interface {
 	record.Getter
 	View(ctx context.Context, read func(record.Snapshot) error) error
 	ViewSequential(ctx context.Context, after uint64, read func(record.Snapshot) error) error
+	Export(ctx context.Context, visit func(wire.Summary, []record.Record) error) error
 	Copies(ctx context.Context, key string) (copies []front.Copy, winner record.Record, err error)
 	Changed() <-chan struct{}
 }
