@@ -9,16 +9,24 @@ info:
     counts as absent. Path parameters are percent-encoded. Every error is an
     RFC 9457 problem document with a stable `code`. Answers may gain fields.
 
+    A front with TLS wants a token, or a certificate of the cluster. Reads and
+    reports need the role read, and operations write. Changes of the cluster,
+    verification, backups and tokens need admin.
+
     Every answer has an `X-Request-Id` header: the caller's own, if it is 1 to 128
     letters, digits and characters of `-_.:/+=@`, or else a new one.
   license: {name: Apache-2.0, url: "https://www.apache.org/licenses/LICENSE-2.0"}
 servers:
   - url: /
+security:
+  - token: []
+  - {}
 tags:
   - {name: ledger, description: "Assets, holders, balances, transfers and holds"}
   - {name: market, description: "Offers, trades and companies"}
   - {name: operations, description: "Batches, polls and the history"}
   - {name: reports, description: "Questions about the history"}
+  - {name: access, description: "Tokens and roles"}
   - {name: cluster, description: "Members and health"}
 
 paths:
@@ -880,9 +888,71 @@ paths:
         "200": {$ref: "#/components/responses/Cluster"}
         "4XX": {$ref: "#/components/responses/Refused"}
         "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/whoami:
+    get:
+      operationId: whoami
+      tags: [access]
+      summary: Read the caller's name and role
+      description: Needs no quorum.
+      responses:
+        "200":
+          description: The caller
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Caller"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/tokens:
+    post:
+      operationId: createToken
+      tags: [access]
+      summary: Make a token
+      description: A cluster has 500 at most. Only a request that brings its own `secret` is safe to repeat.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/NewToken"}
+      responses:
+        "200":
+          description: The token, with its secret
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Token"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+    get:
+      operationId: listTokens
+      tags: [access]
+      summary: List tokens
+      responses:
+        "200":
+          description: Every token that is not revoked, by name
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/TokenPage"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
+  /v1/tokens/{name}:
+    parameters:
+      - {$ref: "#/components/parameters/PathName"}
+    delete:
+      operationId: revokeToken
+      tags: [access]
+      summary: Revoke a token
+      description: It stops working within 2 seconds at every front that reaches a quorum.
+      responses:
+        "200":
+          description: The token that is revoked
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Token"}
+        "4XX": {$ref: "#/components/responses/Refused"}
+        "5XX": {$ref: "#/components/responses/Unavailable"}
   /livez:
     get:
       operationId: livez
+      security: []
       tags: [cluster]
       summary: Check that the front is running
       responses:
@@ -896,6 +966,7 @@ paths:
   /readyz:
     get:
       operationId: readyz
+      security: []
       tags: [cluster]
       summary: Check that a write could commit
       responses:
@@ -922,6 +993,7 @@ paths:
   /openapi.yaml:
     get:
       operationId: getOpenAPI
+      security: []
       tags: [cluster]
       summary: Read this file
       responses:
@@ -934,6 +1006,7 @@ paths:
   /openapi.json:
     get:
       operationId: getOpenAPIJSON
+      security: []
       tags: [cluster]
       summary: Read this file as JSON
       responses:
@@ -946,6 +1019,7 @@ paths:
   /:
     get:
       operationId: getDashboard
+      security: []
       tags: [cluster]
       summary: Open the dashboard
       responses:
@@ -959,6 +1033,7 @@ paths:
   /dashboard/{file}:
     get:
       operationId: getDashboardFile
+      security: []
       tags: [cluster]
       summary: Read a file of the dashboard
       parameters:
@@ -973,6 +1048,8 @@ paths:
         "5XX": {$ref: "#/components/responses/Unavailable"}
 
 components:
+  securitySchemes:
+    token: {type: http, scheme: bearer, description: "A secret from `quorate token create`. A front without TLS asks for none."}
   parameters:
     PathHolder: {name: holder, in: path, required: true, schema: {$ref: "#/components/schemas/HolderID"}}
     PathAsset: {name: asset, in: path, required: true, schema: {$ref: "#/components/schemas/AssetCode"}}
@@ -1110,8 +1187,9 @@ components:
         Nothing changed, except that a rejection is stored under its id.
 
         - 400 `invalid_request`
-        - 403 `forbidden`
-        - 404 `unknown_route`, `unknown_replica`, or on a read `unknown_holder` and the like
+        - 401 `unauthenticated`, with `WWW-Authenticate`
+        - 403 `forbidden`: the role is too low, or the host or origin is not this front's
+        - 404 `unknown_route`, `unknown_replica`, `unknown_token`, or on a read `unknown_holder` and the like
         - 408 `request_timeout`
         - 409 `id_reused`, `already_exists`, `change_refused`
         - 412 `tag_mismatch`
@@ -1418,8 +1496,39 @@ components:
       properties:
         name: {type: string}
         address: {type: string, example: "10.0.0.4:7504"}
+    NewToken:
+      type: object
+      additionalProperties: false
+      required: [name, role]
+      properties:
+        name: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9._@-]{0,63}$", example: payments}
+        role: {$ref: "#/components/schemas/Access"}
+        expires_in: {type: integer, format: int64, minimum: 1, maximum: 315360000, description: Seconds. Without it the token never expires.}
+        secret: {type: string, pattern: "^qt_[0-9a-f]{64}$", description: It must be random. Without it the front makes one.}
 
     # Answers.
+    Access: {type: string, enum: [read, write, admin]}
+    Caller:
+      type: object
+      required: [name, role]
+      properties:
+        name: {type: string, description: "The token's or the certificate's. Empty at a front without TLS, where every caller is admin."}
+        role: {$ref: "#/components/schemas/Access"}
+    Token:
+      type: object
+      required: [name, role, created_at]
+      properties:
+        name: {type: string}
+        role: {$ref: "#/components/schemas/Access"}
+        created_at: {$ref: "#/components/schemas/Time"}
+        expires_at: {$ref: "#/components/schemas/Time"}
+        secret: {type: string, description: Only when the token is made. The cluster keeps its hash.}
+        warning: {type: string, description: Says that the front has no TLS and checks no tokens.}
+    TokenPage:
+      type: object
+      required: [items]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Token"}}
     Problem:
       type: object
       required: [title, status, code, detail]

@@ -62,6 +62,9 @@ const (
 	CodeChangeRefused      Code = "change_refused"
 )
 
+// CodeUnknownToken means that no token has the name to revoke.
+const CodeUnknownToken Code = "unknown_token"
+
 // RejectionStatus returns the HTTP status of a write that is rejected with c.
 func (c Code) RejectionStatus() int {
 	switch c {
