@@ -11,7 +11,6 @@ import (
 	"io/fs"
 	"net"
 	"net/http"
-	"syscall"
 	"time"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
@@ -20,6 +19,7 @@ import (
 	"github.com/quorate-ledger/quorate/internal/durable"
 	"github.com/quorate-ledger/quorate/internal/quickio"
 	"github.com/quorate-ledger/quorate/internal/store"
+	"github.com/quorate-ledger/quorate/internal/trust"
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
 
@@ -31,7 +31,12 @@ type Config struct {
 	Dir string
 	// Listen is the HOST:PORT for fronts and for GET /livez.
 	Listen string
-	Logger *zap.Logger
+	// TLS is a folder with this replica's certificate, as "quorate init" makes it.
+	// With it the replica serves only the fronts of the same cluster.
+	TLS string
+	// Insecure lets the replica listen beyond loopback without TLS.
+	Insecure bool
+	Logger   *zap.Logger
 	// Ready is called with the bound address once the replica answers.
 	Ready func(address string)
 
@@ -73,12 +78,14 @@ func Serve(ctx context.Context, cfg Config) error {
 		return err
 	}
 	cfg = cfg.withDefaults()
+	id, err := trust.LoadAs(cfg.TLS, trust.Replica)
+	if err != nil {
+		return err
+	}
 	// Listening comes first, so that a taken port leaves no folder behind.
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", cfg.Listen)
-	if errors.Is(err, syscall.EADDRINUSE) {
-		return fmt.Errorf("cannot listen on %s: address already in use; stop what has the port, or choose another with --listen", cfg.Listen)
-	} else if err != nil {
-		return fmt.Errorf("cannot listen on %s: %w", cfg.Listen, err)
+	listener, err := trust.Listen(cfg.Listen, id, cfg.Insecure)
+	if err != nil {
+		return err
 	}
 	defer func() { _ = listener.Close() }()
 	node, lock, err := openLocked(cfg)
@@ -88,13 +95,17 @@ func Serve(ctx context.Context, cfg Config) error {
 	defer func() { _ = lock.Close() }()
 
 	l := newLoop(node)
-	server := &http.Server{Handler: l.routes(), ReadHeaderTimeout: 5 * time.Second, IdleTimeout: time.Minute}
+	server := &http.Server{
+		Handler: guard(id, l.routes()), ErrorLog: trust.ErrorLog(cfg.Logger),
+		ReadHeaderTimeout: 5 * time.Second, IdleTimeout: time.Minute,
+	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	address := listener.Addr().String()
 	cfg.Logger.Info("replica serving", zap.String("address", address), zap.String("data", cfg.Dir),
 		zap.Uint64("position", node.applied.Position))
 	go func() { cancel(server.Serve(listener)) }()
+	go id.Watch(ctx, cfg.Logger)
 	if cfg.Ready != nil {
 		cfg.Ready(address)
 	}
@@ -105,8 +116,19 @@ func Serve(ctx context.Context, cfg Config) error {
 	return errors.Join(err, server.Close(), node.Close())
 }
 
+// guard leaves the health checks open and the protocol to fronts. Any other
+// route needs some certificate of the cluster.
+func guard(id *trust.Identity, routes http.Handler) http.Handler {
+	mux := http.NewServeMux()
+	mux.Handle("/livez", routes)
+	mux.Handle("/readyz", routes)
+	mux.Handle(wire.Path, trust.Guard(id, routes, trust.Front))
+	mux.Handle("/", trust.Guard(id, routes))
+	return mux
+}
+
 func openLocked(cfg Config) (*Node, io.Closer, error) {
-	fsys := quickio.FS()
+	fsys := timedFS{quickio.FS()}
 	if err := durable.MakeDir(fsys, cfg.Dir); err != nil {
 		return nil, nil, fmt.Errorf("cannot create the data folder %s: %w", cfg.Dir, err)
 	}

@@ -37,7 +37,7 @@ func running(t *testing.T, cfg Config) (address string, stop func()) {
 
 func TestServeAnswersFrontsAndReportsItsState(t *testing.T) {
 	address, _ := running(t, onDisk(t))
-	conn, err := wire.Dial(t.Context(), address)
+	conn, err := wire.Dial(t.Context(), address, nil)
 	must(t, err)
 	defer conn.Close()
 	conn.Send(wire.Envelope{Message: &wire.SetFailed{ID: 5, Failed: true}})

@@ -1,33 +1,36 @@
 package server
 
 import (
-	"errors"
 	"fmt"
 	"net"
 	"net/url"
 	"os"
 	"strconv"
 	"strings"
-	"syscall"
+
+	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
-// listen binds address and returns the URL at which others reach it.
 func listen(address, advertise string) (net.Listener, string, error) {
-	if address == "" {
-		return nil, "", errors.New("no address to listen on: give HOST:PORT, such as 127.0.0.1:7400")
+	return bind(Config{Listen: address, Advertise: advertise}, nil)
+}
+
+// bind listens, and returns the URL at which others reach the front.
+func bind(cfg Config, id *trust.Identity) (net.Listener, string, error) {
+	if id != nil && strings.HasPrefix(strings.ToLower(cfg.Advertise), "http://") {
+		return nil, "", fmt.Errorf("cannot advertise %q: with --tls the URL begins with https://", cfg.Advertise)
 	}
-	listener, err := net.Listen("tcp", address)
-	if errors.Is(err, syscall.EADDRINUSE) {
-		return nil, "", fmt.Errorf("cannot listen on %s: %w; stop the process that has the port, or choose another",
-			address, syscall.EADDRINUSE)
-	}
+	listener, err := trust.Listen(cfg.Listen, id, cfg.Insecure)
 	if err != nil {
-		return nil, "", fmt.Errorf("cannot listen on %s: %w", address, err)
+		return nil, "", err
 	}
-	public, err := publicURL(listener.Addr().(*net.TCPAddr), advertise)
+	public, err := publicURL(listener.Addr().(*net.TCPAddr), cfg.Advertise)
 	if err != nil {
 		_ = listener.Close() // The bad address is the error to report.
 		return nil, "", err
+	}
+	if rest, plain := strings.CutPrefix(public, "http://"); plain && id != nil {
+		public = "https://" + rest
 	}
 	return listener, public, nil
 }

@@ -12,6 +12,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/quorate-ledger/quorate/internal/front"
+	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
 // Config describes one front server.
@@ -28,6 +29,14 @@ type Config struct {
 	Replicas map[string]string
 	// Hosts are further names under which callers reach this front, such as a proxy's.
 	Hosts []string
+	// TLS is a folder with this front's certificate, as "quorate init" makes it.
+	// With it the front speaks only TLS, and every caller needs a credential.
+	TLS string
+	// APICert and APIKey are the PEM files of a certificate to show callers in
+	// place of the cluster's own. They need TLS.
+	APICert, APIKey string
+	// Insecure lets the front listen beyond loopback without TLS.
+	Insecure bool
 	// NATS is the URL of a broker that takes the slices of reports to workers.
 	// Without one the front runs them itself.
 	NATS string
@@ -44,16 +53,25 @@ func Run(ctx context.Context, cfg Config) error {
 	if cfg.Logger == nil {
 		cfg.Logger = zap.NewNop()
 	}
-	listener, url, err := listen(cfg.Listen, cfg.Advertise)
+	id, err := trust.LoadAs(cfg.TLS, trust.Front)
 	if err != nil {
 		return err
 	}
-	f, err := front.Start(front.Config{Name: cfg.Name, URL: url, Replicas: cfg.Replicas, Logger: cfg.Logger})
+	if err := id.ShowCallers(cfg.APICert, cfg.APIKey); err != nil {
+		return err
+	}
+	listener, url, err := bind(cfg, id)
+	if err != nil {
+		return err
+	}
+	f, err := front.Start(front.Config{Name: cfg.Name, URL: url, Replicas: cfg.Replicas, Identity: id, Logger: cfg.Logger})
 	if err != nil {
 		_ = listener.Close() // The reason for not starting is the error to report.
 		return fmt.Errorf("cannot start the front: %w", err)
 	}
 	s := newServer(cfg.Name, f, defaultLimits, cfg.Logger)
+	s.identity = id
+	s.background.Go(func() { id.Watch(s.running, cfg.Logger) })
 	s.startMeters(f)
 	s.startGate(cfg, url)
 	if err := s.startReports(cfg); err != nil {

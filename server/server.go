@@ -12,7 +12,7 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/sync/semaphore"
 
-	"github.com/quorate-ledger/quorate/internal/quickio"
+	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
 // headerBytesMax leaves room for a cursor and a few percent-encoded ids.
@@ -24,6 +24,8 @@ type server struct {
 	limits  limits
 	log     *zap.Logger
 	queue   *queue
+	// identity is nil without TLS.
+	identity *trust.Identity
 
 	activity *activity
 	gate     gate
@@ -33,6 +35,9 @@ type server struct {
 	requests, waiters, bodyBytes, verifications budget
 	connections                                 atomic.Int64
 	work                                        *semaphore.Weighted
+
+	// backups counts those under way.
+	backups atomic.Int64
 
 	// running ends when a clean stop begins, and long polls and streams with it.
 	running context.Context
@@ -59,12 +64,12 @@ func (s *server) serve(ctx context.Context, listener net.Listener, ready func())
 		IdleTimeout:    s.limits.idle,
 		MaxHeaderBytes: headerBytesMax,
 		ConnState:      s.countConnection,
-		ErrorLog:       zap.NewStdLog(s.log),
+		ErrorLog:       trust.ErrorLog(s.log),
 	}
 	go s.queue.dispatch()
 	go s.activity.watch(s.running, s.backend.Cluster)
 	failed := make(chan error, 1)
-	go func() { failed <- web.Serve(quickio.Listener(listener)) }()
+	go func() { failed <- web.Serve(listener) }()
 	ready()
 
 	var err error

@@ -14,12 +14,15 @@ func newReplicaServeCommand() *cobra.Command {
 		Use:   "serve --name NAME --data DIR --listen HOST:PORT",
 		Short: "Run a replica, which keeps the records on disk",
 		Long: `Run a replica. It makes its data folder if there is none, locks it, and waits
-for a front. The folder stays tied to this name and to the cluster that it joins.`,
+for a front. The folder stays tied to this name and to the cluster that it joins.
+
+Beyond loopback a replica needs --tls, with a folder from "quorate init".`,
 		Example: `  quorate replica serve --name r1 --data data/r1 --listen 127.0.0.1:7501
-  QUORATE_NAME=r2 QUORATE_DATA=/var/lib/quorate quorate replica serve --listen :7501 --log-format json`,
+  QUORATE_NAME=r2 QUORATE_DATA=/var/lib/quorate quorate replica serve --listen :7501 --tls /etc/quorate/r2`,
 		Args: cobra.NoArgs,
 	}
 	addReplicaFlags(cmd, &cfg)
+	addTLSFlags(cmd, &cfg.TLS, &cfg.Insecure)
 	cmd.Flags().Int64Var(&cfg.CheckpointBytes, "checkpoint-bytes", 0, "`BYTES` of journal between checkpoints, which bounds a restart (0 for the default)")
 	cmd.Flags().Int64Var(&cfg.JournalBytes, "journal-bytes", 0, "`BYTES` of journal kept for replicas that catch up (0 for the default)")
 	cmd.Flags().DurationVar(&cfg.ScrubInterval, "scrub-interval", 0, "`TIME` between checks of the data on disk, such as 1h (0 for the default)")

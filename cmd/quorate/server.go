@@ -19,9 +19,12 @@ func newServerCommand() *cobra.Command {
 replicas: one is the primary, and the others forward to it and take over in the
 order of their names.
 
-A new cluster is formed once every listed replica answers and is empty.`,
+A new cluster is formed once every listed replica answers and is empty.
+
+Beyond loopback a front needs --tls, with a folder from "quorate init". Callers
+then use https and need a token.`,
 		Example: `  quorate server --name f1 --replicas r1=127.0.0.1:7501,r2=127.0.0.1:7502,r3=127.0.0.1:7503
-  quorate server --name f2 --listen :7400 --advertise http://f2.internal:7400 \
+  quorate server --name f2 --listen :7400 --advertise https://f2.internal:7400 --tls /etc/quorate/f2 \
     --replicas r1=r1.internal:7501,r2=r2.internal:7501,r3=r3.internal:7501`,
 		Args: cobra.NoArgs,
 	}
@@ -30,6 +33,9 @@ A new cluster is formed once every listed replica answers and is empty.`,
 	cmd.Flags().StringVar(&cfg.Advertise, "advertise", "", "`URL` at which other fronts reach this one (default from --listen)")
 	cmd.Flags().StringSliceVar(&cfg.Hosts, "hosts", nil, "further `NAMES` under which callers reach this front, such as a proxy's")
 	cmd.Flags().StringVar(&cfg.NATS, "nats", "", "`URL` of a NATS broker that takes reports to workers (default: run them here)")
+	addTLSFlags(cmd, &cfg.TLS, &cfg.Insecure)
+	cmd.Flags().StringVar(&cfg.APICert, "api-cert", "", "PEM `FILE` of a certificate to show callers, such as one from a public authority (needs --tls)")
+	cmd.Flags().StringVar(&cfg.APIKey, "api-key", "", "PEM `FILE` of the key of --api-cert")
 	replicas := cmd.Flags().StringSlice("replicas", nil, "the replicas, as `NAME=HOST:PORT,...`")
 	requireFlags(cmd, "name", "replicas")
 	logs, lifetime := addLogFlags(cmd), addLifelineFlag(cmd)

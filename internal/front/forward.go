@@ -15,6 +15,7 @@ import (
 	"github.com/quorate-ledger/quorate/internal/codec"
 	"github.com/quorate-ledger/quorate/internal/ledger"
 	"github.com/quorate-ledger/quorate/internal/record"
+	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
 // A standby posts a call to the primary's PeerPath, in this format, which makes
@@ -23,7 +24,8 @@ import (
 //	call:   version, cluster, time allowed (ms), ackAll, requests, swaps, keys, replica, address
 //	result: again, proposed, removed, error kind, error detail, replies, records, position
 const (
-	forwardVersion = 1
+	// ForwardVersion is the version of the format of forwarded calls.
+	ForwardVersion = 1
 	// forwardType is no type that a web page can send without asking first.
 	forwardType     = "application/x-quorate-call"
 	forwardBytesMax = 64 << 20
@@ -36,10 +38,12 @@ const (
 
 var errTurnedAway = errors.New("the call was turned away")
 
-func newPeerClient() *http.Client {
+func newPeerClient(id *trust.Identity) *http.Client {
 	return &http.Client{
 		Transport: &http.Transport{
 			DialContext:         (&net.Dialer{Timeout: time.Second}).DialContext,
+			TLSClientConfig:     id.PeerConfig(trust.Front),
+			TLSHandshakeTimeout: 2 * time.Second,
 			MaxIdleConnsPerHost: 512,
 			IdleConnTimeout:     30 * time.Second,
 			DisableCompression:  true,
@@ -67,7 +71,7 @@ func (f *Front) forward(ctx context.Context, via *route, c *call) result {
 	}
 	f.log.Debug("forwarding failed", zap.String("primary", via.primary), zap.Error(err))
 	var failure *net.OpError
-	unsent := errors.Is(err, errTurnedAway) || (errors.As(err, &failure) && failure.Op == "dial")
+	unsent := errors.Is(err, errTurnedAway) || trust.IsMismatch(err) || (errors.As(err, &failure) && failure.Op == "dial")
 	return result{again: true, proposed: !unsent && (c.writes() || c.replica != "")}
 }
 
@@ -79,7 +83,7 @@ func (f *Front) postCall(ctx context.Context, primary string, body []byte, c *ca
 	request.Header.Set("Content-Type", forwardType)
 	response, err := f.peers.Do(request)
 	if err != nil {
-		return result{}, err
+		return result{}, trust.Explain(err)
 	}
 	defer func() { _ = response.Body.Close() }()
 	answer, err := io.ReadAll(io.LimitReader(response.Body, resultBytesMax))
@@ -123,7 +127,7 @@ func (f *Front) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func appendCall(b []byte, cluster string, patience time.Duration, c *call) []byte {
-	b = codec.AppendUint(b, forwardVersion)
+	b = codec.AppendUint(b, ForwardVersion)
 	b = codec.AppendString(b, cluster)
 	b = codec.AppendUint(b, uint64(patience.Milliseconds()))
 	b = codec.AppendBool(b, c.ackAll)
@@ -144,8 +148,8 @@ func appendCall(b []byte, cluster string, patience time.Duration, c *call) []byt
 
 func readCall(b []byte) (cluster string, patience time.Duration, c *call, err error) {
 	r := codec.NewReader(b)
-	if version := r.Uint(); version != forwardVersion {
-		return "", 0, nil, fmt.Errorf("it has version %d, and this front speaks %d", version, forwardVersion)
+	if version := r.Uint(); version != ForwardVersion {
+		return "", 0, nil, fmt.Errorf("it has version %d, and this front speaks %d", version, ForwardVersion)
 	}
 	cluster = r.Text()
 	patience = time.Duration(min(r.Uint(), uint64(patienceMax.Milliseconds()))) * time.Millisecond

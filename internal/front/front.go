@@ -20,6 +20,7 @@ import (
 	"github.com/quorate-ledger/quorate/api"
 	"github.com/quorate-ledger/quorate/internal/record"
 	"github.com/quorate-ledger/quorate/internal/sequencer"
+	"github.com/quorate-ledger/quorate/internal/trust"
 	"github.com/quorate-ledger/quorate/internal/wire"
 	"github.com/quorate-ledger/quorate/quorum"
 )
@@ -35,6 +36,8 @@ type Config struct {
 	URL string
 	// Replicas maps the names of 1 to 7 replicas to their HOST:PORT.
 	Replicas map[string]string
+	// Identity is nil without TLS.
+	Identity *trust.Identity
 	Logger   *zap.Logger
 }
 
@@ -83,8 +86,9 @@ const cacheBytes = 64 << 20
 // Front is a running front. Calls that wait for a quorum give up when their
 // context ends, and always with an *Error.
 type Front struct {
-	log   *zap.Logger
-	peers *http.Client
+	log      *zap.Logger
+	identity *trust.Identity
+	peers    *http.Client
 
 	// life ends when the front is closed.
 	life    context.Context
@@ -135,7 +139,7 @@ func Start(cfg Config) (*Front, error) {
 	if err := cfg.check(); err != nil {
 		return nil, err
 	}
-	f := &Front{log: cmp.Or(cfg.Logger, zap.NewNop()), peers: newPeerClient()}
+	f := &Front{log: cmp.Or(cfg.Logger, zap.NewNop()), identity: cfg.Identity, peers: newPeerClient(cfg.Identity)}
 	f.life, f.stop = context.WithCancel(context.Background())
 	f.core.quorum = quorum.New(quorum.Config{Name: cfg.Name, URL: cfg.URL, Replicas: cfg.Replicas})
 	f.core.sequencer = sequencer.New(f.core.quorum, cacheBytes)

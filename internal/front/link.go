@@ -74,7 +74,7 @@ func (f *Front) keep(ctx context.Context, l *link) {
 }
 
 func (f *Front) converse(ctx context.Context, l *link) error {
-	conn, err := wire.Dial(ctx, l.address)
+	conn, err := wire.Dial(ctx, l.address, f.identity)
 	if err != nil {
 		return err
 	}

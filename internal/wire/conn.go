@@ -3,6 +3,7 @@ package wire
 import (
 	"bufio"
 	"context"
+	"crypto/tls"
 	"fmt"
 	"io"
 	"net"
@@ -12,6 +13,7 @@ import (
 	"time"
 
 	"github.com/quorate-ledger/quorate/internal/quickio"
+	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
 // Version is the version of the wire format.
@@ -58,8 +60,8 @@ type Conn struct {
 	}
 }
 
-// Dial connects to the replica at address.
-func Dial(ctx context.Context, address string) (*Conn, error) {
+// Dial connects to the replica at address, over TLS unless id is nil.
+func Dial(ctx context.Context, address string, id *trust.Identity) (*Conn, error) {
 	ctx, cancel := context.WithTimeout(ctx, handshakeMax)
 	defer cancel()
 	socket, err := new(net.Dialer).DialContext(ctx, "tcp", address)
@@ -67,16 +69,32 @@ func Dial(ctx context.Context, address string) (*Conn, error) {
 		return nil, err
 	}
 	socket = quickio.Conn(socket)
-	stop := context.AfterFunc(ctx, func() { _ = socket.Close() })
+	if config := id.ClientConfig(trust.Replica); config != nil {
+		config.ServerName, _, _ = net.SplitHostPort(address) // It has just been dialled.
+		socket = tls.Client(socket, config)
+	}
+	stop := context.AfterFunc(ctx, func() { hangUp(socket) })
 	reader, err := upgrade(socket, address)
 	if !stop() {
 		return nil, fmt.Errorf("%s does not answer", address)
 	}
 	if err != nil {
-		_ = socket.Close()
+		hangUp(socket)
+		if trust.IsMismatch(err) {
+			err = fmt.Errorf("no TLS with %s: %w", address, trust.Explain(err))
+		}
 		return nil, err
 	}
 	return newConn(socket, reader), nil
+}
+
+// hangUp closes socket without the farewell of TLS, which waits for a peer that
+// has stopped reading. Frames show by themselves whether they are whole.
+func hangUp(socket net.Conn) {
+	if secure, ok := socket.(*tls.Conn); ok {
+		socket = secure.NetConn()
+	}
+	_ = socket.Close()
 }
 
 func upgrade(socket net.Conn, address string) (*bufio.Reader, error) {
@@ -90,6 +108,9 @@ func upgrade(socket net.Conn, address string) (*bufio.Reader, error) {
 		return nil, fmt.Errorf("%s does not answer as a replica: %w", address, err)
 	}
 	defer func() { _ = response.Body.Close() }()
+	if response.Header.Get(trust.PlainHeader) != "" {
+		return nil, fmt.Errorf("%s speaks only TLS: give --tls to every member or to none", address)
+	}
 	switch response.StatusCode {
 	case http.StatusSwitchingProtocols:
 		return reader, nil
@@ -136,7 +157,8 @@ func (c *Conn) Send(e Envelope) {
 }
 
 // Flush sends what is queued and never blocks. What the socket takes at once is
-// written here, which spares a wake-up of the writing goroutine.
+// written here, which spares a wake-up of the writing goroutine. TLS
+// cannot stop halfway through a record, so under it that goroutine writes all.
 func (c *Conn) Flush() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -159,7 +181,7 @@ func (c *Conn) write() {
 	for range c.wake {
 		for buffer = c.takeQueue(buffer); len(buffer) > 0; buffer = c.takeQueue(buffer) {
 			if _, err := c.socket.Write(buffer); err != nil {
-				_ = c.socket.Close() // Receive reports it.
+				hangUp(c.socket) // Receive reports it.
 				return
 			}
 		}
@@ -242,6 +264,6 @@ func (c *Conn) Close() {
 		close(c.wake)
 	}
 	c.mu.Unlock()
-	_ = c.socket.Close()
+	hangUp(c.socket)
 	<-c.stopped
 }

@@ -34,7 +34,7 @@ func echo(w http.ResponseWriter, r *http.Request) {
 }
 
 func TestConnCarriesMessagesInOrderUntilClosed(t *testing.T) {
-	conn, err := Dial(t.Context(), listen(t, echo))
+	conn, err := Dial(t.Context(), listen(t, echo), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -73,7 +73,7 @@ func TestDialSaysWhatAnsweredInPlaceOfAReplica(t *testing.T) {
 		},
 		"does not answer as a replica": func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) },
 	} {
-		if _, err := Dial(t.Context(), listen(t, handler)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Dial(t.Context(), listen(t, handler), nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
