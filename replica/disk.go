@@ -175,6 +175,7 @@ func (n *Node) openGeneration() error {
 	if err != nil {
 		return err
 	}
+	n.tally.cutJournal(found.Damage)
 	switch {
 	case found.Damage != wire.Sound && n.mayHaveAcknowledgedAfter(found.Last()):
 		n.log.Warn("cutting the journal; the replica is marked damaged until it has caught up", zap.Error(found.Problem))
@@ -236,6 +237,7 @@ func (n *Node) check(err error) bool {
 		n.hangUp()
 	}
 	if damaged {
+		n.tally.damagedRecords++
 		n.log.Error("the records are set aside, to be rebuilt from the other replicas", zap.Error(err))
 		n.markDamaged(wire.Corrupt)
 		n.needsCheckpoint, n.stateDirty, n.fault = true, true, nil
@@ -244,6 +246,9 @@ func (n *Node) check(err error) bool {
 	}
 	if n.fault == nil || n.fault.Error() != err.Error() {
 		n.log.Error("the replica has stopped acknowledging; it resumes by itself once the disk works", zap.Error(err))
+	}
+	if n.fault == nil {
+		n.tally.faults++
 	}
 	n.fault, n.faultTicks = err, retryTicks
 	return false

@@ -89,6 +89,7 @@ func (n *Node) adoptIncoming() error {
 		return err
 	}
 	if n.cluster != 0 {
+		n.tally.installs++
 		n.log.Info("installed a checkpoint", zap.Uint64("position", summary.Applied.Position), zap.Uint64("records", summary.Records))
 	}
 	return n.removeOldGenerations()

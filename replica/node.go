@@ -49,6 +49,7 @@ type Node struct {
 	sessions
 	snapshots
 	upkeep
+	tally tally
 
 	// journal and records are nil while fault or needsCheckpoint is set.
 	journal  *journal.Journal
