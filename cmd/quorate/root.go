@@ -33,7 +33,7 @@ one command alone, from a variable such as QUORATE_STATUS_URL.`,
 	addGroup(root, "Run servers:",
 		newDevCommand(), newInitCommand(), newServerCommand(), newWatchdogCommand(), newWorkerCommand(), newFeedCommand())
 	addGroup(root, "Look after a cluster:",
-		newStatusCommand(), newReplicaCommand(), newTokenCommand(), newBackupCommand(), newRestoreCommand(),
+		newStatusCommand(), newHealthCommand(), newReplicaCommand(), newTokenCommand(), newBackupCommand(), newRestoreCommand(),
 		newVerifyCommand(), newCheckCommand(), newBenchCommand())
 	addGroup(root, "Move money:",
 		newCreateAssetCommand(), newRegisterCommand(), newUpdateHolderCommand(), newSetBalanceCommand(),
