@@ -105,6 +105,10 @@ func (f *Front) mend(member wire.Member) (next wire.Membership, what string) {
 	case p.status.ReplicaID != member.ID:
 		member.ID, member.Address, member.Voter = p.status.ReplicaID, p.address, false
 		return f.membership.With(member), "has a new data folder: it rejoins with no vote until it has caught up"
+	case member.Address == "":
+		// A restore cannot know where its replicas will run.
+		member.Address = p.address
+		return f.membership.With(member), "was restored, and is now known at " + p.address
 	case !member.Voter && p.status.Damage == wire.Sound && p.matched >= f.primary.changedAt &&
 		p.matched+promoteLagMax >= f.primary.commit:
 		member.Voter = true

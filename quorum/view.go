@@ -123,6 +123,8 @@ func (f *Front) foreign(p *peer) bool { return p.cluster != 0 && p.cluster != f.
 // trouble says why p takes no part, or nothing if it does.
 func (f *Front) trouble(p *peer) string {
 	switch {
+	case p.address == "":
+		return "it was restored, and its address is not known yet: add it to --replicas"
 	case p.status == nil:
 		return cmp.Or(p.reason, "no answer yet from "+p.address)
 	case p.status.Name != p.name:
