@@ -34,6 +34,8 @@ type request struct {
 	// write marks a request whose failure must say whether it was applied.
 	write bool
 	async bool
+	// secret marks a body that holds a token.
+	secret bool
 	// wait is how long the front is asked to hold its answer back.
 	wait time.Duration
 }
@@ -77,6 +79,9 @@ func (c *Client) try(ctx context.Context, f *front, r *request) attempt {
 
 // open sends r to f once. Unless the attempt failed, it returns the answer's body.
 func (c *Client) open(ctx context.Context, f *front, r *request) (io.ReadCloser, attempt) {
+	if err := c.prepare(ctx, f, r); err != nil {
+		return nil, attempt{front: f, err: err}
+	}
 	// A request is known to be unsent only if the transport looked for a
 	// connection and found none. One that reports neither leaves doubt.
 	var sought, connected atomic.Bool
@@ -97,11 +102,8 @@ func (c *Client) open(ctx context.Context, f *front, r *request) (io.ReadCloser,
 	}
 	resp, err := c.transport.RoundTrip(req)
 	if err != nil {
-		return nil, attempt{
-			front: f,
-			err:   newError(codeUnreachable, err, "no answer from %s: %v", f.url, err),
-			doubt: connected.Load() || !sought.Load(),
-		}
+		failure := noAnswer(f, err)
+		return nil, attempt{front: f, err: failure, doubt: failure.Code != codeTLS && (connected.Load() || !sought.Load())}
 	}
 	f.answers.Add(1)
 	if sequence, err := strconv.ParseUint(resp.Header.Get(api.HeaderSequence), 10, 64); err == nil {
@@ -114,9 +116,23 @@ func (c *Client) open(ctx context.Context, f *front, r *request) (io.ReadCloser,
 	return nil, refusal(f, resp)
 }
 
+// prepare says why r must not be sent to f.
+func (c *Client) prepare(ctx context.Context, f *front, r *request) *Error {
+	if r.secret && f.exposed && !c.tokenOverHTTP {
+		return newError(api.CodeInvalidRequest, nil, "the new token would travel unencrypted to %s: use https", f.url)
+	}
+	if err := c.checkToken(f); err != nil || !r.write {
+		return err
+	}
+	return c.greet(ctx, f)
+}
+
 // setHeaders leaves out Idempotency-Key, whose id is in the body: with that
 // header net/http resends a request on its own, and would hide a doubtful attempt.
 func (c *Client) setHeaders(h http.Header, r *request) {
+	if c.token != "" {
+		h.Set("Authorization", "Bearer "+c.token)
+	}
 	if r.body != nil {
 		h.Set("Content-Type", "application/json")
 	}
@@ -136,6 +152,8 @@ func refusal(f *front, resp *http.Response) attempt {
 	a := attempt{front: f, err: new(Error)}
 	body, err := io.ReadAll(io.LimitReader(resp.Body, problemBytesMax))
 	switch {
+	case resp.Header.Get(headerRequiresTLS) != "":
+		a.err = newError(codeTLS, nil, "%s speaks only TLS: use https://", f.url)
 	case err == nil && json.Unmarshal(body, &a.err.Problem) == nil && a.err.Code != "":
 		a.err.Status = resp.StatusCode
 		a.doubt = a.err.Code == api.CodeOutcomeUnknown || a.err.Code == api.CodeInternal
@@ -146,6 +164,10 @@ func refusal(f *front, resp *http.Response) attempt {
 		a.err = newError(api.CodeOverloaded, nil, "%s answered %s", f.url, resp.Status)
 	case resp.StatusCode == http.StatusRequestEntityTooLarge:
 		a.err = newError(api.CodeTooLarge, nil, "%s answered %s", f.url, resp.Status)
+	case resp.StatusCode == http.StatusUnauthorized:
+		a.err = newError(api.CodeUnauthenticated, nil, "%s answered %s", f.url, resp.Status)
+	case resp.StatusCode == http.StatusForbidden:
+		a.err = newError(api.CodeForbidden, nil, "%s answered %s", f.url, resp.Status)
 	default:
 		a.err = newError(codeUnexpectedAnswer, nil, "%s answered %s with no problem document: check that it is a Quorate front", f.url, resp.Status)
 		a.doubt = resp.StatusCode < http.StatusBadRequest

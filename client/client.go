@@ -16,6 +16,7 @@ package client
 
 import (
 	"context"
+	"crypto/tls"
 	"net/http"
 	"sync/atomic"
 	"time"
@@ -39,6 +40,11 @@ type Client struct {
 	timeout    time.Duration
 	ackAll     bool
 	sequential bool
+
+	// tls is the transport's, if WithTLS made that.
+	tls           *tls.Config
+	token         string
+	tokenOverHTTP bool
 }
 
 // Option changes how a Client behaves.
@@ -56,27 +62,40 @@ func WithAckAll() Option { return func(c *Client) { c.ackAll = true } }
 // own writes. It may miss the latest writes of others.
 func WithSequentialReads() Option { return func(c *Client) { c.sequential = true } }
 
-// WithTransport sends requests through t, for TLS settings, credentials or tracing.
-func WithTransport(t http.RoundTripper) Option { return func(c *Client) { c.transport = t } }
+// WithTransport sends requests through t, for a proxy or tracing.
+func WithTransport(t http.RoundTripper) Option {
+	return func(c *Client) { c.transport, c.tls = t, nil }
+}
 
 // New returns a client for the fronts at urls, which it tries in that order.
-// A URL without a scheme gets "http://". New makes no request.
+// A URL without a scheme gets "http://", or "https://" with [WithTLS]. New
+// makes no request.
 func New(urls []string, options ...Option) (*Client, error) {
-	fronts, err := newFronts(urls)
-	if err != nil {
+	c := (&Client{sequence: new(atomic.Uint64), timeout: DefaultTimeout, transport: newTransport(nil)}).With(options...)
+	scheme := "http://"
+	if c.tls != nil {
+		scheme = "https://"
+	}
+	var err error
+	if c.fronts, err = newFronts(urls, scheme); err != nil {
 		return nil, err
 	}
-	c := &Client{
-		fronts:   fronts,
-		sequence: new(atomic.Uint64),
-		timeout:  DefaultTimeout,
-		transport: &http.Transport{
-			Proxy:               http.ProxyFromEnvironment,
-			MaxIdleConnsPerHost: idleConnectionsMax,
-			IdleConnTimeout:     time.Minute,
-		},
+	for _, f := range c.fronts.all {
+		if err := c.checkToken(f); err != nil {
+			return nil, err
+		}
 	}
-	return c.With(options...), nil
+	return c, nil
+}
+
+func newTransport(config *tls.Config) *http.Transport {
+	return &http.Transport{
+		Proxy:               http.ProxyFromEnvironment,
+		TLSClientConfig:     config,
+		TLSHandshakeTimeout: attemptTimeout,
+		MaxIdleConnsPerHost: idleConnectionsMax,
+		IdleConnTimeout:     time.Minute,
+	}
 }
 
 // With returns a client that has further options. It is cheap: the two share

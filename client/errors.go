@@ -11,6 +11,7 @@ import (
 const (
 	codeUnreachable      api.Code = "unreachable"
 	codeUnexpectedAnswer api.Code = "unexpected_answer"
+	codeTLS              api.Code = "tls"
 	codeStreamClosed     api.Code = "stream_closed"
 )
 
@@ -29,6 +30,14 @@ var (
 	ErrUnreachable error = codeError(codeUnreachable)
 	// ErrStreamClosed means that an operation was never sent, because its Stream had stopped.
 	ErrStreamClosed error = codeError(codeStreamClosed)
+
+	// ErrTLS means that no front and this client could agree on TLS, most often
+	// because of a certificate. The call changed nothing.
+	ErrTLS error = codeError(codeTLS)
+	// ErrUnauthenticated means that the token is missing, unknown, revoked or expired.
+	ErrUnauthenticated error = codeError(api.CodeUnauthenticated)
+	// ErrForbidden means that the caller's role is too low for the call.
+	ErrForbidden error = codeError(api.CodeForbidden)
 
 	ErrOverloaded     error = codeError(api.CodeOverloaded)
 	ErrInvalidRequest error = codeError(api.CodeInvalidRequest)
@@ -63,6 +72,7 @@ var (
 
 	ErrUnknownReplica     error = codeError(api.CodeUnknownReplica)
 	ErrReplicaUnreachable error = codeError(api.CodeReplicaUnreachable)
+	ErrUnknownToken       error = codeError(api.CodeUnknownToken)
 	ErrChangeRefused      error = codeError(api.CodeChangeRefused)
 )
 

@@ -30,6 +30,8 @@ type fronts struct {
 type front struct {
 	url  string
 	next *front // in a ring
+	// exposed says that the way to the front is neither encrypted nor loopback.
+	exposed bool
 	// answers counts the front's answers to all calls. A front is alive while it rises.
 	answers atomic.Uint64
 
@@ -38,7 +40,7 @@ type front struct {
 	probing chan struct{}
 }
 
-func newFronts(urls []string) (*fronts, error) {
+func newFronts(urls []string, scheme string) (*fronts, error) {
 	if len(urls) == 0 {
 		return nil, errors.New("no front: give at least one URL, such as http://127.0.0.1:7400")
 	}
@@ -46,13 +48,13 @@ func newFronts(urls []string) (*fronts, error) {
 	for _, given := range urls {
 		text := strings.TrimSpace(given)
 		if !strings.Contains(text, "://") {
-			text = "http://" + text
+			text = scheme + text
 		}
 		u, err := url.Parse(text)
 		if err != nil || (u.Scheme != "http" && u.Scheme != "https") || u.Host == "" || u.User != nil || strings.ContainsAny(text, "?#,") {
 			return nil, fmt.Errorf("%q is not the URL of a front: use the form http://HOST:PORT", given)
 		}
-		fs.all = append(fs.all, &front{url: strings.TrimRight(u.String(), "/")})
+		fs.all = append(fs.all, &front{url: strings.TrimRight(u.String(), "/"), exposed: exposed(u)})
 	}
 	for i, f := range fs.all {
 		f.next = fs.all[(i+1)%len(fs.all)]
@@ -139,17 +141,23 @@ func (c *Client) awaitCutOff(ctx context.Context, f *front) bool {
 func (c *Client) health(ctx context.Context, f *front, path string) int {
 	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
 	defer cancel()
+	status, _ := c.get(ctx, f, path)
+	return status
+}
+
+// get asks for a route that needs no token.
+func (c *Client) get(ctx context.Context, f *front, path string) (status int, err error) {
 	req, err := http.NewRequestWithContext(ctx, http.MethodGet, f.url+path, nil)
 	if err != nil {
-		return 0
+		return 0, err
 	}
 	resp, err := c.transport.RoundTrip(req)
 	if err != nil {
-		return 0
+		return 0, err
 	}
 	defer resp.Body.Close()
 	_, _ = io.CopyN(io.Discard, resp.Body, problemBytesMax) // frees the connection for reuse
-	return resp.StatusCode
+	return resp.StatusCode, nil
 }
 
 // sleep waits for d, and reports false if ctx ended first.

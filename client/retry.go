@@ -73,6 +73,7 @@ type call struct {
 	doubt          bool
 	failure        *Error // the most telling so far
 	internalErrors int
+	distrust       distrust
 }
 
 func (k *call) run(ctx context.Context) ([]byte, *Error) {
@@ -139,7 +140,7 @@ func (k *call) launch(ctx context.Context, f *front) {
 func (k *call) record(a attempt) (final bool) {
 	k.flying = slices.DeleteFunc(k.flying, func(f *front) bool { return f == a.front })
 	k.doubt = k.doubt || a.doubt
-	if a.err == nil || !a.retryable() {
+	if a.err == nil || !(a.retryable() || k.distrust.spares(a, k.client.fronts)) {
 		if k.failure != nil || len(k.flying) > 0 {
 			k.client.fronts.preferred.Store(a.front)
 		}
@@ -192,10 +193,28 @@ func (k *call) abandon(ctx context.Context) *Error {
 	return gaveUp(k.failure, ctx.Err())
 }
 
+// distrust holds the fronts with which TLS has failed during a call.
+type distrust []*front
+
+// spares reports whether a failed on TLS while another front may not: one
+// expired certificate must not stop a client that has a choice.
+func (d *distrust) spares(a attempt, fs *fronts) bool {
+	if a.err.Code != codeTLS {
+		return false
+	}
+	if !slices.Contains(*d, a.front) {
+		*d = append(*d, a.front)
+	}
+	return len(*d) < len(fs.all)
+}
+
 // moreTelling prefers what a front said to the silence of another, and a
 // network's error to that of an attempt cut short.
 func moreTelling(earlier, later *Error) *Error {
 	cut := errors.Is(later, context.DeadlineExceeded) || errors.Is(later, context.Canceled)
+	if earlier != nil && later.Code == codeTLS && earlier.Code != codeUnreachable {
+		return earlier
+	}
 	if earlier != nil && later.Code == codeUnreachable && (cut || earlier.Code != codeUnreachable) {
 		return earlier
 	}

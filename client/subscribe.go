@@ -28,6 +28,7 @@ func subscribe[T any](ctx context.Context, c *Client, next func() *request) iter
 	return func(yield func(T, error) bool) {
 		var none T
 		var failure *Error
+		var distrusted distrust
 		pauses, served := newBackoff(), time.Now()
 		for f := c.fronts.preferred.Load(); ; f = f.next {
 			stopped := false
@@ -46,12 +47,12 @@ func subscribe[T any](ctx context.Context, c *Client, next func() *request) iter
 				return
 			}
 			if opened {
-				failure, served = nil, time.Now()
+				failure, distrusted, served = nil, nil, time.Now()
 			}
 			failure = moreTelling(failure, a.err)
 			_, hasDeadline := ctx.Deadline()
 			switch {
-			case !a.retryable():
+			case !a.retryable() && !distrusted.spares(a, c.fronts):
 				yield(none, a.err)
 			case !hasDeadline && c.timeout > 0 && time.Since(served) > c.timeout:
 				yield(none, gaveUp(failure, context.DeadlineExceeded))

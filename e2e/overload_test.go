@@ -169,11 +169,11 @@ func wantClosed(t testing.TB, conns []net.Conn, statuses ...string) {
 	}
 }
 
-const halfAHeader = "POST /v1/transfers HTTP/1.1\r\nHost: quorate\r\n"
+const halfAHeader = "POST /v1/transfers HTTP/1.1\r\nHost: localhost\r\n"
 
 // halfABody promises the largest body, and sends bytes of it.
 func halfABody(bytes int) string {
-	return fmt.Sprintf("POST /v1/batch HTTP/1.1\r\nHost: quorate\r\nContent-Length: %d\r\n\r\n%s", api.MaxBodyBytes, strings.Repeat(" ", bytes))
+	return fmt.Sprintf("POST /v1/batch HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n%s", api.MaxBodyBytes, strings.Repeat(" ", bytes))
 }
 
 func TestStalledClientsAreCutOffWhileOthersAreServed(t *testing.T) {
@@ -212,7 +212,7 @@ func TestConnectionsBeyondTheBoundAreClosed(t *testing.T) {
 func TestStreamsBeyondTheBoundAreRefused(t *testing.T) {
 	c := startCluster(t, shape{replicas: 3, fronts: 1})
 	f1 := c.node("f1")
-	const follow = "GET /v1/cluster/events HTTP/1.1\r\nHost: quorate\r\nAccept: text/event-stream\r\n\r\n"
+	const follow = "GET /v1/cluster/events HTTP/1.1\r\nHost: localhost\r\nAccept: text/event-stream\r\n\r\n"
 	conns, statuses := stall(f1, frontWaiters+500, follow), map[int]int{}
 	for _, conn := range conns {
 		r, err := http.ReadResponse(bufio.NewReaderSize(conn, 512), nil)
@@ -235,7 +235,7 @@ func TestFollowerThatStopsReadingIsCutOff(t *testing.T) {
 	c := startCluster(t, shape{replicas: 1, fronts: 1})
 	f1 := c.node("f1")
 	c.fund("ana", "0")
-	conn := stall(f1, 1, "GET /v1/events?after=0 HTTP/1.1\r\nHost: quorate\r\nAccept: text/event-stream\r\n\r\n")[0]
+	conn := stall(f1, 1, "GET /v1/events?after=0 HTTP/1.1\r\nHost: localhost\r\nAccept: text/event-stream\r\n\r\n")[0]
 	// These events are several times what the sockets' buffers hold.
 	for range 10 {
 		decode[api.BatchResults](t, f1.request(http.MethodPost, "/v1/batch", deposits), http.StatusOK)

@@ -1,6 +1,17 @@
 package server
 
-// role is what a caller may do.
+import (
+	"errors"
+	"net/http"
+	"strings"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/tokens"
+	"github.com/quorate-ledger/quorate/internal/trust"
+)
+
+// role is what a caller may do. Up to roleAdmin, each includes those before it.
+// The zero role may do nothing, and nobody may use a route that has it.
 type role uint8
 
 const (
@@ -13,8 +24,137 @@ const (
 	roleFront
 )
 
-type gate struct{}
+func (r role) String() string {
+	return [...]string{"none", "public", "read", "write", "admin", "worker", "front"}[r]
+}
 
-func (s *server) startGate(Config, string) {}
+func roleOf(access api.Access) role {
+	switch access {
+	case api.AccessRead:
+		return roleRead
+	case api.AccessWrite:
+		return roleWrite
+	case api.AccessAdmin:
+		return roleAdmin
+	}
+	return 0
+}
 
-func tokenRoutes() []route { return nil }
+var (
+	// certificateRoles leaves out the servers that have no use for the API.
+	certificateRoles = map[trust.Kind]role{trust.Admin: roleAdmin, trust.Monitor: roleRead, trust.Worker: roleRead}
+	// memberKinds gives the certificate for each role that no token has.
+	memberKinds = map[role]trust.Kind{roleWorker: trust.Worker, roleFront: trust.Front}
+)
+
+// caller is who sent a request. It is empty on public routes.
+type caller struct {
+	name string
+	role role
+	// pass is nil unless the caller showed a token.
+	pass *tokens.Pass
+}
+
+// gate decides who may use a route. The zero gate is that of a front on
+// loopback without TLS.
+type gate struct {
+	hosts hosts
+	// keeper is nil unless roles are enforced.
+	keeper *tokens.Keeper
+}
+
+func (s *server) startGate(cfg Config, url string) {
+	s.gate.hosts = newHosts(append([]string{url, cfg.Listen}, cfg.Hosts...), s.identity)
+	if s.identity != nil {
+		s.gate.keeper = tokens.NewKeeper(s.backend, s.log)
+		s.background.Go(func() { s.gate.keeper.Run(s.running) })
+	}
+}
+
+// pass sets c.caller, and returns an error unless the call may use a route
+// that needs the given role. It looks at nothing but the headers.
+func (g *gate) pass(c *call, need role) error {
+	r := c.web.Request()
+	err := g.hosts.checkOrigin(r, need == rolePublic)
+	if err == nil {
+		err = g.authorize(c, need)
+	}
+	if err != nil && r.ContentLength != 0 {
+		// Otherwise net/http would wait for the body before it answers.
+		c.setHeader("Connection", "close")
+	}
+	return err
+}
+
+func (g *gate) authorize(c *call, need role) error {
+	switch {
+	case need == 0:
+		return forbidden("this route has been given no role, so nobody may use it; that is a bug in Quorate")
+	case need == rolePublic:
+		return nil
+	case g.keeper == nil:
+		c.caller.role = roleAdmin
+		return nil
+	}
+	if err := g.identify(c, need); err != nil {
+		return err
+	}
+	if kind, ok := memberKinds[need]; ok {
+		if trust.KindOf(c.web.Request().TLS) != kind {
+			return forbidden("this route needs the role %s, which only the certificate of a %[1]s has", need)
+		}
+	} else if c.caller.role < need {
+		return forbidden("this route needs the role %s, and %s has the role %s; use a token that has %[1]s", need, quote(c.caller.name), c.caller.role)
+	}
+	return nil
+}
+
+// identify lets a token speak before a certificate, so that whoever shows one
+// gets no more than its role.
+func (g *gate) identify(c *call, need role) error {
+	headers := c.header("Authorization")
+	if len(headers) == 0 {
+		state := c.web.Request().TLS
+		kind := trust.KindOf(state)
+		if kind == trust.None {
+			return unauthenticated(c, "this route needs the role %s; send the header Authorization: Bearer TOKEN, or a certificate of the cluster", need)
+		}
+		c.caller = caller{name: trust.NameOf(state), role: certificateRoles[kind]}
+		return nil
+	}
+	scheme, secret, _ := strings.Cut(headers[0], " ")
+	if len(headers) > 1 || !strings.EqualFold(scheme, "Bearer") {
+		return unauthenticated(c, "give the header Authorization once, as Bearer TOKEN")
+	}
+	pass, err := g.keeper.Check(c.context(), strings.TrimSpace(secret))
+	switch {
+	case err == nil:
+		c.caller = caller{name: pass.Name, role: roleOf(pass.Role), pass: pass}
+	case errors.Is(err, tokens.ErrInvalid):
+		return unauthenticated(c, "%v", err)
+	case errors.Is(err, tokens.ErrUnsure):
+		return problem(http.StatusServiceUnavailable, api.CodeNoQuorum, "%v", err)
+	case errors.Is(err, tokens.ErrBusy):
+		return overloaded("%v", err)
+	default:
+		// Not a 500, which would leave a write's outcome in doubt.
+		return unauthenticated(c, "this front can check no token: %v", err)
+	}
+	return nil
+}
+
+// lapsed reports whether the caller's token has been revoked or has expired since the call began.
+func (c *call) lapsed() bool { return c.caller.pass != nil && c.caller.pass.Life.Err() != nil }
+
+func unauthenticated(c *call, format string, args ...any) *api.Problem {
+	challenge := `Bearer realm="quorate"`
+	if len(c.header("Authorization")) > 0 {
+		challenge += `, error="invalid_token"`
+	}
+	c.setHeader("WWW-Authenticate", challenge)
+	return problem(http.StatusUnauthorized, api.CodeUnauthenticated, format, args...)
+}
+
+func forbidden(format string, args ...any) *api.Problem {
+	return problem(http.StatusForbidden, api.CodeForbidden, format, args...)
+}

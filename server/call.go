@@ -21,6 +21,10 @@ type call struct {
 	query url.Values
 	body  []byte
 
+	caller caller
+	// trace is what the log says of the call.
+	trace trace
+
 	// What the call has taken of the server's budgets.
 	slot      *budget
 	bodyBytes int64

@@ -22,6 +22,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -56,16 +57,24 @@ type harness struct {
 
 func start(t *testing.T, adjust ...func(*limits)) *harness {
 	t.Helper()
+	return startAs(t, nil, nil, adjust...)
+}
+
+// startAs is start for a front with TLS, unless id is nil, and with further names.
+func startAs(t *testing.T, id *trust.Identity, hosts []string, adjust ...func(*limits)) *harness {
+	t.Helper()
 	l := defaultLimits
 	for _, f := range adjust {
 		f(&l)
 	}
-	listener, _, err := listen("127.0.0.1:0", "")
+	listener, err := trust.Listen("127.0.0.1:0", id, false)
 	if err != nil {
 		t.Fatal(err)
 	}
 	h := &harness{t: t, memory: newMemory(), address: listener.Addr().String(), client: &http.Client{Transport: &http.Transport{}}}
 	h.server = newServer("f1", h.memory, l, zap.NewNop())
+	h.server.identity = id
+	h.server.startGate(Config{Hosts: hosts}, "http://f1.test:7400")
 	ctx, cancel := context.WithCancel(context.Background())
 	var serving sync.WaitGroup
 	serving.Go(func() {
@@ -112,13 +121,15 @@ const (
 // open sends "METHOD /path" with headers written as "Name: value".
 func (h *harness) open(line string, body io.Reader, headers ...string) (*http.Response, error) {
 	method, path, _ := strings.Cut(line, " ")
-	request, err := http.NewRequestWithContext(h.t.Context(), method, "http://"+h.address+path, body)
+	request, err := http.NewRequestWithContext(h.t.Context(), method, h.server.identity.Scheme()+"://"+h.address+path, body)
 	if err != nil {
 		return nil, err
 	}
 	for _, header := range headers {
 		name, value, _ := strings.Cut(header, ": ")
-		request.Header.Add(name, value)
+		if request.Header.Add(name, value); name == "Host" {
+			request.Host = value
+		}
 	}
 	return h.client.Do(request)
 }

@@ -25,11 +25,13 @@ type route struct {
 	exempt bool
 }
 
-// routes lists every route of openapi.yaml. Those of single operations come from forms.
+// routes lists every route but front.PeerPath. Those outside /internal/ are in
+// openapi.yaml, and those of single operations come from forms.
 func routes() []route {
 	all := []route{
-		{method: http.MethodPost, path: "/v1/batch", handle: (*server).writeBatch},
-		{method: http.MethodPost, path: "/v1/verify", handle: (*server).verify},
+		{method: http.MethodPost, path: "/v1/batch", handle: (*server).writeBatch, role: roleWrite},
+		// Verifying changes nothing, but reads the whole history and has one slot.
+		{method: http.MethodPost, path: "/v1/verify", handle: (*server).verify, role: roleAdmin},
 
 		read("/v1/operations/{id}", (*server).poll, "wait"),
 		read("/v1/assets/{code}", cached(ledger.GetAsset, showAsset)),
@@ -50,36 +52,36 @@ func routes() []route {
 		paged("/v1/companies", list(listCompanies, showCompany)),
 		paged("/v1/events", (*server).getEvents),
 
-		control(http.MethodGet, "/v1/cluster", (*server).getCluster),
-		control(http.MethodGet, "/v1/cluster/events", (*server).followCluster),
-		control(http.MethodGet, "/v1/cluster/activity", (*server).getActivity),
-		control(http.MethodPost, "/v1/cluster/replicas", (*server).addReplica),
-		control(http.MethodDelete, "/v1/cluster/replicas/{name}", (*server).removeReplica),
-		control(http.MethodPost, "/v1/cluster/replicas/{name}/fail", (*server).failReplica),
-		control(http.MethodPost, "/v1/cluster/replicas/{name}/restore", (*server).restoreReplica),
-		control(http.MethodGet, "/livez", (*server).livez),
-		control(http.MethodGet, "/readyz", (*server).readyz),
-		control(http.MethodGet, "/openapi.yaml", (*server).getOpenAPI),
-		control(http.MethodGet, "/openapi.json", (*server).getOpenAPIJSON),
-		control(http.MethodGet, "/", (*server).getDashboard),
-		control(http.MethodGet, "/dashboard/{file}", (*server).getDashboardFile),
+		control(roleRead, http.MethodGet, "/v1/cluster", (*server).getCluster),
+		control(roleRead, http.MethodGet, "/v1/cluster/events", (*server).followCluster),
+		control(roleRead, http.MethodGet, "/v1/cluster/activity", (*server).getActivity),
+		control(roleAdmin, http.MethodPost, "/v1/cluster/replicas", (*server).addReplica),
+		control(roleAdmin, http.MethodDelete, "/v1/cluster/replicas/{name}", (*server).removeReplica),
+		control(roleAdmin, http.MethodPost, "/v1/cluster/replicas/{name}/fail", (*server).failReplica),
+		control(roleAdmin, http.MethodPost, "/v1/cluster/replicas/{name}/restore", (*server).restoreReplica),
+		control(rolePublic, http.MethodGet, "/livez", (*server).livez),
+		control(rolePublic, http.MethodGet, "/readyz", (*server).readyz),
+		control(rolePublic, http.MethodGet, "/openapi.yaml", (*server).getOpenAPI),
+		control(rolePublic, http.MethodGet, "/openapi.json", (*server).getOpenAPIJSON),
+		control(rolePublic, http.MethodGet, "/", (*server).getDashboard),
+		control(rolePublic, http.MethodGet, "/dashboard/{file}", (*server).getDashboardFile),
 	}
 	for _, f := range forms {
-		all = append(all, route{method: f.method, path: f.path, handle: func(s *server, c *call) error { return s.write(c, f) }})
+		all = append(all, route{method: f.method, path: f.path, role: roleWrite, handle: func(s *server, c *call) error { return s.write(c, f) }})
 	}
 	return slices.Concat(all, reportRoutes(), tokenRoutes(), backupRoutes(), metricsRoutes())
 }
 
 func read(path string, handle handler, query ...string) route {
-	return route{method: http.MethodGet, path: path, handle: handle, query: append(query, "consistency", "after")}
+	return route{method: http.MethodGet, path: path, handle: handle, role: roleRead, query: append(query, "consistency", "after")}
 }
 
 func paged(path string, handle handler, query ...string) route {
 	return read(path, handle, append(query, "limit", "cursor")...)
 }
 
-func control(method, path string, handle handler) route {
-	return route{method: method, path: path, handle: handle, exempt: true}
+func control(need role, method, path string, handle handler) route {
+	return route{method: method, path: path, handle: handle, role: need, exempt: true}
 }
 
 func (s *server) router() http.Handler {
@@ -87,9 +89,9 @@ func (s *server) router() http.Handler {
 	e.HTTPErrorHandler = s.answerError
 	toEcho := strings.NewReplacer("{", ":", "}", "")
 	for _, r := range routes() {
-		handle := func(web echo.Context) error { return s.observe(&r, web) }
+		handle := s.observed(&r, s.runCall)
 		e.Add(r.method, toEcho.Replace(r.path), handle)
-		if r.method == http.MethodGet && !strings.HasPrefix(r.path, "/v1/") {
+		if r.method == http.MethodGet && !strings.HasPrefix(r.path, "/v1/") && !strings.HasPrefix(r.path, "/internal/") {
 			e.HEAD(r.path, handle) // Many health checkers send HEAD.
 		}
 	}
@@ -97,16 +99,16 @@ func (s *server) router() http.Handler {
 	return e
 }
 
-// A body needs no content type, so without this check any web page could move
-// money through the browser of someone who can reach a front.
-var sameOrigin http.CrossOriginProtection
+func (s *server) run(r *route, web echo.Context) error { return s.runCall(r, &call{web: web}) }
 
-// run is all the middleware there is.
-func (s *server) run(r *route, web echo.Context) error {
-	c := &call{web: web}
+// runCall is all the middleware there is.
+func (s *server) runCall(r *route, c *call) error {
 	defer s.release(c)
 	if s.connections.Load() > s.limits.connections {
 		c.setHeader("Connection", "close")
+	}
+	if err := s.gate.pass(c, r.role); err != nil {
+		return err
 	}
 	if err := c.parsePath(); err != nil {
 		return err
@@ -115,9 +117,6 @@ func (s *server) run(r *route, web echo.Context) error {
 		return err
 	}
 	if r.method != http.MethodGet {
-		if sameOrigin.Check(web.Request()) != nil {
-			return problem(http.StatusForbidden, api.CodeForbidden, "a browser may not write from another origin; call from a server")
-		}
 		// The slot is taken after the body, so that clients that stall hold none.
 		if err := s.readBody(c); err != nil {
 			return err
@@ -136,9 +135,13 @@ func (s *server) run(r *route, web echo.Context) error {
 
 // servePeer hands a forwarded call to the backend. It draws on the same budgets
 // as a client's, or every standby would add its own limit to the primary's load.
+// It carries no role: the standby has authorised its own caller.
 func (s *server) servePeer(web echo.Context) error {
 	c := &call{web: web}
 	defer s.release(c)
+	if err := s.gate.pass(c, roleFront); err != nil {
+		return err
+	}
 	size := web.Request().ContentLength
 	if size < 0 || size > s.bodyBytes.size {
 		size = s.bodyBytes.size

@@ -23,7 +23,9 @@ func TestRoutesAndOpenAPIAgree(t *testing.T) {
 	}
 	var served, described []string
 	for _, r := range routes() {
-		served = append(served, describe(r.method, r.path, r.query))
+		if !strings.HasPrefix(r.path, "/internal/") {
+			served = append(served, describe(r.method, r.path, r.query))
+		}
 	}
 	for path, item := range spec().Paths.Map() {
 		for method, operation := range item.Operations() {
@@ -144,8 +146,10 @@ func TestEveryRouteAnswersAsDescribed(t *testing.T) {
 	if got := h.do("GET /openapi.yaml", "").is(200).body; string(got) != api.OpenAPI() {
 		t.Error("/openapi.yaml is not the embedded file")
 	}
+	testedApart := slices.Concat(reportRoutes(), tokenRoutes(), backupRoutes(), metricsRoutes())
 	for _, r := range routes() {
-		if _, ok := h.succeeded.Load(r.method + " " + r.path); !ok {
+		apart := slices.ContainsFunc(testedApart, func(other route) bool { return other.path == r.path })
+		if _, ok := h.succeeded.Load(r.method + " " + r.path); !ok && !apart {
 			t.Errorf("this test never sees %s %s succeed", r.method, r.path)
 		}
 	}

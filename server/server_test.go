@@ -156,7 +156,7 @@ func (h *harness) dial(text string) net.Conn {
 
 func TestStalledClientsAreClosed(t *testing.T) {
 	h := start(t, func(l *limits) { l.stall = 300 * time.Millisecond })
-	const head = "POST /v1/batch HTTP/1.1\r\nHost: f1\r\n"
+	const head = "POST /v1/batch HTTP/1.1\r\nHost: localhost\r\n"
 	stalled := map[net.Conn]string{
 		h.dial(head): "",
 		h.dial(head + "Content-Length: 100\r\n\r\n{"):                               "request_timeout",
@@ -172,7 +172,7 @@ func TestStalledClientsAreClosed(t *testing.T) {
 func TestAnOversizedBodyGetsItsAnswer(t *testing.T) {
 	h := start(t, func(l *limits) { l.stall = time.Hour })
 	const size = 2 * api.MaxBodyBytes
-	head := fmt.Sprintf("POST /v1/batch HTTP/1.1\r\nHost: f1\r\nContent-Length: %d\r\n", size)
+	head := fmt.Sprintf("POST /v1/batch HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n", size)
 	// One client sends everything before it reads, and the other asks first.
 	for _, rest := range []string{"\r\n" + strings.Repeat(" ", size), "Expect: 100-continue\r\n\r\n"} {
 		response, err := http.ReadResponse(bufio.NewReader(h.dial(head+rest)), nil)
@@ -184,7 +184,7 @@ func TestAnOversizedBodyGetsItsAnswer(t *testing.T) {
 
 func TestConnectionsAreBounded(t *testing.T) {
 	h := start(t, func(l *limits) { l.connections, l.spareConnections, l.stall = 1, 1, time.Hour })
-	const probe = "GET /livez HTTP/1.1\r\nHost: f1\r\n\r\n"
+	const probe = "GET /livez HTTP/1.1\r\nHost: localhost\r\n\r\n"
 	ask := func(conn net.Conn) (*http.Response, error) {
 		if _, err := io.WriteString(conn, probe); err != nil {
 			return nil, err

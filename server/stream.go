@@ -13,7 +13,7 @@ import (
 type stream struct {
 	call   *call
 	limits *limits
-	// ctx ends when the client leaves or the server stops.
+	// ctx ends when the client leaves, its token lapses or the server stops.
 	ctx     context.Context
 	pending bytes.Buffer
 	flushed time.Time
@@ -21,7 +21,7 @@ type stream struct {
 
 // becomeWaiter moves a call from the budget of requests to that of long polls
 // and streams, so that these cannot crowd out writes. The context ends with the
-// call or when the server stops.
+// call, when the server stops, or when the caller's token does.
 func (s *server) becomeWaiter(c *call) (context.Context, context.CancelFunc, error) {
 	if !s.waiters.take(1) {
 		return nil, nil, overloaded("this front has its limit of %d long polls and streams", s.waiters.size)
@@ -32,7 +32,11 @@ func (s *server) becomeWaiter(c *call) (context.Context, context.CancelFunc, err
 	c.slot = &s.waiters
 	ctx, cancel := context.WithCancel(c.context())
 	detach := context.AfterFunc(s.running, cancel)
-	return ctx, func() { detach(); cancel() }, nil
+	if c.caller.pass == nil {
+		return ctx, func() { detach(); cancel() }, nil
+	}
+	forget := context.AfterFunc(c.caller.pass.Life, cancel)
+	return ctx, func() { detach(); forget(); cancel() }, nil
 }
 
 // streaming runs write with a stream. Until its first flush, an error from

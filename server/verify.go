@@ -26,6 +26,8 @@ func (s *server) verify(c *call) error {
 			last.State, last.Detail = api.VerifyAborted, problemFor(err).Detail
 			if s.running.Err() != nil {
 				last.Detail = "the front is stopping; verify again at another"
+			} else if c.lapsed() {
+				last.Detail = "the token was revoked or has expired; verify again with another"
 			}
 		}
 		return st.line(last)

@@ -43,11 +43,11 @@ Use a scratch cluster: what the benchmark writes stays in the ledger for good.`,
 			load.Clients = 4
 		}
 		load.Patience = s.timeout
-		urls, _ := flags.GetStringSlice("url") // patientCommand has defined it.
-		b, err := bench.New(urls, *holders)
+		b, err := bench.New(s.urls, *holders)
 		if err = cmp.Or(err, load.Check()); err != nil {
 			return err
 		}
+		b.Authenticate(s.credentials.token, s.credentials.tls)
 		return runBench(s, b, load)
 	})
 }

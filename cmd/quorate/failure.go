@@ -6,12 +6,14 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quorate-ledger/quorate/api"
 	"github.com/quorate-ledger/quorate/client"
 	"github.com/quorate-ledger/quorate/internal/display"
+	"github.com/quorate-ledger/quorate/internal/tokens"
 )
 
 // The exit statuses. A script must tell an unknown outcome from a failure,
@@ -52,6 +54,8 @@ func reportFailure(cmd *cobra.Command, args []string, err error) int {
 			text, f.Detail, unknown = text+"\n"+retry, f.Detail+". "+retry, true
 		}
 	}
+	// Errors repeat arguments, and a secret may have been given in the wrong place.
+	text, f.Detail = tokens.Redact(text), tokens.Redact(f.Detail)
 	if wantsJSON(cmd, args) {
 		_ = display.JSON(cmd.ErrOrStderr(), f) // there is nowhere left to report to
 	} else {
@@ -96,6 +100,12 @@ func advice(cmd *cobra.Command, e *client.Error) string {
 	switch {
 	case errors.Is(e, client.ErrUnreachable):
 		text = "\nCheck --url, or start a local cluster with 'quorate dev'."
+	case errors.Is(e, client.ErrTLS):
+		return "\nCheck --url, and that --tls names a folder with this cluster's ca.crt."
+	case errors.Is(e, client.ErrUnauthenticated):
+		return "\nGive a token in QUORATE_TOKEN, or a folder with a certificate in --tls."
+	case errors.Is(e, client.ErrInvalidRequest) && strings.Contains(e.Detail, "unencrypted"):
+		return "\nIf the network encrypts by other means, add --token-over-http."
 	case errors.Is(e, client.ErrNoQuorum):
 		text = "\n'quorate status' shows the replicas."
 	case errors.Is(e, client.ErrOutcomeUnknown), errors.Is(e, client.ErrOverloaded):

@@ -19,6 +19,8 @@ import (
 // is still short enough for a person at a prompt.
 const commandTimeout = 5 * time.Second
 
+const defaultFront = "127.0.0.1:7400"
+
 // session is one run of a command that talks to a cluster.
 type session struct {
 	cmd     *cobra.Command
@@ -29,8 +31,9 @@ type session struct {
 	timeout time.Duration
 	client  *client.Client
 	// urls and transport are for what the client does not offer. The transport adds the credentials.
-	urls      []string
-	transport http.RoundTripper
+	urls        []string
+	transport   http.RoundTripper
+	credentials *credentials
 }
 
 // clusterCommand gives cmd the flags that reach a cluster, and run as its body.
@@ -40,19 +43,32 @@ func clusterCommand(cmd *cobra.Command, run func(*session) error) *cobra.Command
 
 // patientCommand is clusterCommand with another default for --timeout.
 func patientCommand(cmd *cobra.Command, timeout time.Duration, run func(*session) error) *cobra.Command {
-	urls := cmd.Flags().StringSlice("url", []string{"http://127.0.0.1:7400"}, "`URL` of a front, or of several with commas between")
+	urls := cmd.Flags().StringSlice("url", []string{"http://" + defaultFront}, "`URL` of a front, or of several with commas between; https with --tls")
+	credentials := credentialFlags(cmd)
 	asJSON := cmd.Flags().Bool("json", false, "print JSON, for errors too")
 	cmd.Flags().DurationVar(&timeout, "timeout", timeout, "`TIME` to keep trying each request; 0 for no limit")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if timeout < 0 {
 			return fmt.Errorf("--timeout is %s: give 0 or more", timeout)
 		}
-		c, err := client.New(*urls, client.WithTimeout(timeout))
+		options, err := credentials.load()
 		if err != nil {
+			return err
+		}
+		s := &session{cmd: cmd, ctx: cmd.Context(), args: args, out: cmd.OutOrStdout(), json: *asJSON, timeout: timeout, credentials: credentials}
+		if s.urls = credentials.complete(*urls); !cmd.Flags().Changed("url") {
+			s.urls = credentials.complete([]string{defaultFront})
+		}
+		if s.client, err = client.New(s.urls, append(options, client.WithTimeout(timeout))...); errors.Is(err, client.ErrInvalidRequest) {
+			return err
+		} else if err != nil {
 			return fmt.Errorf("--url: %w", err)
 		}
-		defer c.Close()
-		return run(&session{cmd: cmd, ctx: cmd.Context(), args: args, out: cmd.OutOrStdout(), json: *asJSON, timeout: timeout, client: c, urls: *urls, transport: http.DefaultTransport})
+		defer s.client.Close()
+		transport := credentials.transport(s.urls)
+		defer transport.CloseIdleConnections()
+		s.transport = transport
+		return run(s)
 	}
 	return cmd
 }

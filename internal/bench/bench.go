@@ -7,6 +7,7 @@ package bench
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -30,6 +31,8 @@ const (
 // Bench is a set of holders to move money between.
 type Bench struct {
 	urls   []string
+	token  string
+	tls    *tls.Config
 	prefix string
 	// moved is what each holder has gained by committed transfers.
 	moved []atomic.Int64
@@ -48,6 +51,10 @@ func New(urls []string, holders int) (*Bench, error) {
 	}
 	return &Bench{urls: urls, prefix: fmt.Sprintf("b%07x-", rand.Uint32()>>4), moved: make([]atomic.Int64, holders)}, nil
 }
+
+// Authenticate has Run send token, unless it is empty, and use config for https.
+// The caller sees to it that the URLs are fit to carry a token.
+func (b *Bench) Authenticate(token string, config *tls.Config) { b.token, b.tls = token, config }
 
 // Register creates the asset and the holders, and calls progress as it goes.
 func (b *Bench) Register(ctx context.Context, c *client.Client, progress func(done, total int)) error {

@@ -24,6 +24,8 @@ const attemptMax = 6 * time.Second
 type conn struct {
 	urls    []string
 	current int
+	token   string
+	tls     *tls.Config
 
 	socket net.Conn
 	reader *bufio.Reader
@@ -45,7 +47,7 @@ func (c *conn) dial() (err error) {
 	address = net.JoinHostPort(c.target.Hostname(), cmp.Or(c.target.Port(), c.target.Scheme))
 	var socket net.Conn
 	if c.target.Scheme == "https" {
-		socket, err = (&tls.Dialer{NetDialer: dialer}).Dial("tcp", address)
+		socket, err = (&tls.Dialer{NetDialer: dialer, Config: c.tls}).Dial("tcp", address)
 	} else {
 		socket, err = dialer.Dial("tcp", address)
 	}
@@ -66,6 +68,9 @@ func (c *conn) roundTrip(method, path string, body []byte) (status int, answer [
 	b := c.request[:0]
 	for _, part := range []string{method, " ", c.target.Path, path, " HTTP/1.1\r\nHost: ", c.target.Host} {
 		b = append(b, part...)
+	}
+	if c.token != "" {
+		b = append(append(b, "\r\nAuthorization: Bearer "...), c.token...)
 	}
 	if body != nil {
 		b = strconv.AppendInt(append(b, "\r\nContent-Type: application/json\r\nContent-Length: "...), int64(len(body)), 10)

@@ -1,0 +1,52 @@
+package api
+
+import "time"
+
+// Access is what a caller may do. Each level includes those before it.
+type Access string
+
+// The roles of a token or a certificate.
+const (
+	// AccessRead reads the ledger and the cluster's state, and runs reports.
+	AccessRead Access = "read"
+	// AccessWrite also submits operations.
+	AccessWrite Access = "write"
+	// AccessAdmin also changes the cluster, verifies, takes backups and manages tokens.
+	AccessAdmin Access = "admin"
+)
+
+// TokenPrefix starts the secret of every token. 64 lower-case hex digits follow.
+const TokenPrefix = "qt_"
+
+// Caller is the answer of GET /v1/whoami.
+type Caller struct {
+	// Name is the token's or the certificate's. It is empty at a front without
+	// TLS, where every caller is admin.
+	Name string `json:"name"`
+	Role Access `json:"role"`
+}
+
+// NewToken is the body of POST /v1/tokens.
+type NewToken struct {
+	// Name is 1 to 64 of A-Za-z0-9._@-, and starts with a letter or a digit.
+	Name string `json:"name"`
+	Role Access `json:"role"`
+	// ExpiresIn is in seconds. With zero the token never expires.
+	ExpiresIn uint64 `json:"expires_in,omitempty"`
+	// Secret must be random. Sending the same one makes the request safe to
+	// repeat. If it is empty the front makes one.
+	Secret string `json:"secret,omitempty"`
+}
+
+// Token describes an API token. GET /v1/tokens answers a Page of them, and
+// DELETE /v1/tokens/{name} the one that it revoked.
+type Token struct {
+	Name      string    `json:"name"`
+	Role      Access    `json:"role"`
+	CreatedAt time.Time `json:"created_at"`
+	ExpiresAt time.Time `json:"expires_at,omitzero"`
+	// Secret is only in the answer of POST /v1/tokens. The cluster keeps its hash.
+	Secret string `json:"secret,omitempty"`
+	// Warning is set there too, if the front has no TLS and so checks no tokens.
+	Warning string `json:"warning,omitempty"`
+}

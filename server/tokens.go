@@ -1,0 +1,140 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/tokens"
+)
+
+const (
+	tokenSecondsMax = 10 * 365 * 24 * 60 * 60
+	notEnforced     = "this front has no TLS, so it asks nobody for a token; tokens are enforced only at fronts started with --tls"
+)
+
+// tokenRoutes answer under overload, which a token that must be revoked may be causing.
+func tokenRoutes() []route {
+	return []route{
+		control(roleRead, http.MethodGet, "/v1/whoami", (*server).whoami),
+		control(roleAdmin, http.MethodGet, "/v1/tokens", (*server).listTokens),
+		control(roleAdmin, http.MethodPost, "/v1/tokens", (*server).createToken),
+		control(roleAdmin, http.MethodDelete, "/v1/tokens/{name}", (*server).revokeToken),
+	}
+}
+
+func (s *server) whoami(c *call) error {
+	c.setHeader("Cache-Control", "no-store")
+	return c.ok(api.Caller{Name: c.caller.name, Role: api.Access(c.caller.role.String())})
+}
+
+func (s *server) listTokens(c *call) error {
+	ctx, cancel := context.WithTimeout(c.context(), s.limits.read)
+	defer cancel()
+	table, err := tokens.Read(ctx, s.backend)
+	if err != nil {
+		return err
+	}
+	page := api.Page[api.Token]{Items: []api.Token{}}
+	for _, entry := range table.Listed() {
+		page.Items = append(page.Items, showToken(entry))
+	}
+	return c.ok(page)
+}
+
+func (s *server) createToken(c *call) error {
+	entry, secret, err := parseNewToken(c.body)
+	if err != nil {
+		return invalid("%s", tokens.Redact(problemFor(err).Detail))
+	}
+	entry, err = s.changeTokens(c, func(t tokens.Table) (tokens.Table, tokens.Entry, error) { return t.Add(entry) })
+	if err != nil {
+		return err
+	}
+	s.log.Info("token created", zap.String("token", entry.Name), zap.String("role", string(entry.Role)), zap.String("by", c.caller.name))
+	token := showToken(entry)
+	if token.Secret = secret; s.gate.keeper == nil {
+		token.Warning = notEnforced
+	}
+	c.setHeader("Cache-Control", "no-store")
+	return c.ok(token)
+}
+
+func parseNewToken(body []byte) (entry tokens.Entry, secret string, err error) {
+	entry.Created = time.Now().UTC().Truncate(time.Millisecond)
+	err = scan(body, func(in *scanner) {
+		in.members([]string{"name", "role", "expires_in", "secret"}, 2, func(name string) {
+			switch name {
+			case "name":
+				entry.Name = in.text()
+			case "role":
+				entry.Role = api.Access(in.text())
+			case "expires_in":
+				entry.Expires = entry.Created.Add(time.Duration(in.whole(1, tokenSecondsMax)) * time.Second)
+			default:
+				secret = in.text()
+			}
+		})
+	})
+	if err != nil {
+		return entry, "", err
+	}
+	if secret == "" {
+		secret = tokens.NewSecret()
+	}
+	var wellFormed bool
+	switch entry.Hash, wellFormed = tokens.HashOf(secret); {
+	case !wellFormed:
+		return entry, "", invalid(`"secret" is not %s and 64 random lower-case hex digits; give those, or leave it out`, api.TokenPrefix)
+	case roleOf(entry.Role) == 0:
+		return entry, "", invalid(`"role" is %s; give read, write or admin`, quote(string(entry.Role)))
+	}
+	return entry, secret, tokens.CheckName(entry.Name)
+}
+
+func (s *server) revokeToken(c *call) error {
+	name := c.path[0]
+	if err := tokens.CheckName(name); err != nil {
+		return invalid("%v", err)
+	}
+	entry, err := s.changeTokens(c, func(t tokens.Table) (tokens.Table, tokens.Entry, error) { return t.Revoke(name) })
+	if err != nil {
+		return err
+	}
+	s.log.Info("token revoked", zap.String("token", name), zap.String("by", c.caller.name))
+	return c.ok(showToken(entry))
+}
+
+// changeTokens returns once this front acts on the change.
+func (s *server) changeTokens(c *call, edit func(tokens.Table) (tokens.Table, tokens.Entry, error)) (tokens.Entry, error) {
+	ctx, cancel := context.WithTimeout(c.context(), s.limits.submit)
+	defer cancel()
+	entry, err := tokens.Change(ctx, s.backend, func(t tokens.Table) (tokens.Table, tokens.Entry, error) {
+		// A revoked token must not use its last moments to make a successor.
+		if pass := c.caller.pass; pass != nil {
+			if own := t.Find(pass.Hash); own == nil || own.Revoked {
+				return nil, tokens.Entry{}, unauthenticated(c, "the token is not valid: it was revoked; ask an admin for a new one")
+			}
+		}
+		return edit(t)
+	})
+	switch {
+	case errors.Is(err, tokens.ErrExists):
+		return entry, problem(http.StatusConflict, api.CodeAlreadyExists, "%v", err)
+	case errors.Is(err, tokens.ErrFull):
+		return entry, problem(http.StatusConflict, api.CodeChangeRefused, "%v", err)
+	case errors.Is(err, tokens.ErrNoToken):
+		return entry, problem(http.StatusNotFound, api.CodeUnknownToken, "%v", err)
+	case err == nil && s.gate.keeper != nil:
+		s.gate.keeper.Sync(ctx)
+	}
+	return entry, err
+}
+
+func showToken(e tokens.Entry) api.Token {
+	return api.Token{Name: e.Name, Role: e.Role, CreatedAt: e.Created, ExpiresAt: e.Expires}
+}
