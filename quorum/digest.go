@@ -54,6 +54,7 @@ func (f *Front) compareDigests(reporter *peer, ack *wire.Ack) {
 			p.verified, p.disputed = max(p.verified, position), false
 		case !p.contradicted || p == reporter:
 			if !p.contradicted {
+				f.ready.Disagreements++
 				f.warn("replica %s has digest %016x at position %d, but a quorum has %016x: rebuilding it",
 					p.name, digest, position, agreed)
 			}
@@ -78,6 +79,7 @@ func (f *Front) reportDisagreement(reporter *peer, position uint64) {
 	}
 	if other != nil && !reporter.disputed {
 		reporter.disputed, other.disputed = true, true
+		f.ready.Disagreements++
 		f.warn("replicas %s and %s have different digests at position %d, and no quorum can say which is right: bring up more replicas",
 			reporter.name, other.name, position)
 	}

@@ -82,6 +82,8 @@ type Ready struct {
 	Send []Outgoing
 	// Notices are for the log.
 	Notices []Notice
+	// Disagreements counts the differences between digests that Notices tell of.
+	Disagreements int
 	// Changed says that Cluster, Links or Primary may answer differently.
 	Changed bool
 }

@@ -10,14 +10,16 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/metrics"
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
 
 // loop drives a Node. Whichever goroutine has an input steps the Node itself,
 // under the lock. What arrives during one sync is read, and synced, together.
 type loop struct {
-	log *zap.Logger
-	mu  struct {
+	log    *zap.Logger
+	meters *meters
+	mu     struct {
 		sync.Mutex
 		// node is nil once the loop has stopped.
 		node   *Node
@@ -27,7 +29,7 @@ type loop struct {
 }
 
 func newLoop(node *Node) *loop {
-	l := &loop{log: node.log}
+	l := &loop{log: node.log, meters: newMeters(node)}
 	l.mu.node, l.mu.conns = node, make(map[uint64]*wire.Conn)
 	return l
 }
@@ -36,17 +38,26 @@ func newLoop(node *Node) *loop {
 func (l *loop) run(ctx context.Context) {
 	ticker := time.NewTicker(wire.Tick)
 	defer ticker.Stop()
+	var watching sync.WaitGroup
+	defer watching.Wait()
+	watching.Go(func() { l.meters.watchDisk(ctx) })
 	for ctx.Err() == nil {
 		select {
 		case <-ctx.Done():
 		case <-ticker.C:
-			l.step((*Node).Tick)
+			l.step(l.tick)
 		}
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.mu.node = nil
 	l.hangUp()
+}
+
+func (l *loop) tick(n *Node) {
+	n.Tick()
+	l.meters.ticks.Inc()
+	l.meters.read(n)
 }
 
 // step gives the Node an input and sends its answers. It reports false, and does
@@ -84,6 +95,8 @@ func (l *loop) routes() http.Handler {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET "+wire.Path, l.serveFront)
 	mux.HandleFunc("GET /livez", l.serveLive)
+	mux.HandleFunc("GET /readyz", l.serveReady)
+	mux.Handle("GET /metrics", metrics.Handler(l.meters.registry))
 	return mux
 }
 

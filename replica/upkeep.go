@@ -9,6 +9,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/quorate-ledger/quorate/internal/journal"
+	"github.com/quorate-ledger/quorate/internal/store"
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
 
@@ -127,6 +128,7 @@ func (n *Node) checkpoint() (err error) {
 	select {
 	case <-n.flushed:
 		n.flushed, n.checkpointed = nil, n.checkpointing
+		n.tally.checkpoints++
 	default:
 	}
 	if n.flushed == nil && n.appliedBytes-n.checkpointBytes >= n.stagger(n.cfg.CheckpointBytes) {
@@ -152,6 +154,9 @@ func (n *Node) scrub() (err error) {
 			n.scrubResult, n.scrubAt = nil, n.ticks+ticksIn(n.cfg.ScrubInterval)
 			if err == nil {
 				n.failedReads = 0
+				n.tally.scrubs++
+			} else if errors.Is(err, store.ErrDamaged) {
+				n.tally.scrubFindings++
 			}
 			n.stateDirty = true // Mends the state file, should it need it.
 		default:
@@ -165,6 +170,7 @@ func (n *Node) scrub() (err error) {
 		n.scrubUntil = n.journal.Segment()
 	}
 	if n.scrubbedSegment, err = n.journal.Scrub(n.scrubbedSegment); errors.Is(err, journal.ErrDamaged) {
+		n.tally.scrubFindings++
 		return n.repairJournal(err)
 	} else if err != nil || (n.scrubbedSegment != 0 && n.scrubbedSegment < n.scrubUntil) {
 		return err
@@ -201,6 +207,7 @@ func (u *upkeep) stopScrub() {
 // others are in memory.
 func (n *Node) repairJournal(cause error) error {
 	n.log.Warn("rewriting the journal from the records and memory", zap.Error(cause))
+	n.tally.damagedJournals++
 	if err := n.records.Sync(); err != nil {
 		return err
 	}

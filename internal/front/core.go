@@ -25,6 +25,8 @@ type core struct {
 	// scanned is the last epoch whose ids were scanned.
 	scanned uint64
 	closed  bool
+	// meters is nil until Measure.
+	meters *meters
 }
 
 // step runs event under the lock, and carries out what follows from it. It
@@ -54,6 +56,9 @@ func (f *Front) keepTime() {
 
 func (f *Front) tick() {
 	f.ticks.Add(1)
+	if f.core.meters != nil {
+		f.core.meters.ticks.Inc()
+	}
 	f.core.sequencer.Tick()
 	if epoch, receipts := f.core.sequencer.WantsIDs(); epoch > f.core.scanned {
 		f.core.scanned = epoch
@@ -63,7 +68,8 @@ func (f *Front) tick() {
 
 // advance carries out what the state machines have decided.
 func (f *Front) advance() {
-	ready := f.core.sequencer.Advance(time.Now().UnixNano())
+	now := time.Now()
+	ready := f.core.sequencer.Advance(now.UnixNano())
 	if ready.Changed {
 		f.relink()
 	}
@@ -84,7 +90,23 @@ func (f *Front) advance() {
 			f.log.Info(notice.Text)
 		}
 	}
+	f.measure(now, ready.Disagreements)
 	f.publish(ready.Changed)
+}
+
+func (f *Front) measure(now time.Time, disagreements int) {
+	m, epoch := f.core.meters, f.core.quorum.Epoch()
+	if m == nil {
+		return
+	}
+	var commit uint64
+	if epoch != 0 {
+		_, commit = f.core.quorum.Positions()
+	}
+	m.follow(now, epoch, commit, f.core.sequencer.Tallies())
+	if disagreements > 0 {
+		m.disagreements.Add(float64(disagreements))
+	}
 }
 
 // publish shows other goroutines the cluster, and where calls are to go.

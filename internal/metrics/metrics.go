@@ -1,8 +1,8 @@
 // Package metrics is what every process shares of Prometheus: a registry that
 // describes the process, and the handler of /metrics.
 //
-// Every label has a bounded set of values, and no collector waits for a disk,
-// a network or a protocol's loop, so a process that is stuck can still say so.
+// Every label has a bounded set of values, and no collector waits for a data
+// folder, a network or a protocol's loop, so a process that is stuck can say so.
 package metrics
 
 import (
@@ -62,12 +62,4 @@ func Ticks() prometheus.Counter {
 	return prometheus.NewCounter(prometheus.CounterOpts{
 		Name: "quorate_loop_ticks_total", Help: "Ticks that the main loop has handled. It stands still while the loop is stuck.",
 	})
-}
-
-// Flag is the value of a gauge that says yes or no.
-func Flag(set bool) float64 {
-	if set {
-		return 1
-	}
-	return 0
 }

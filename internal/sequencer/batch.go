@@ -19,6 +19,7 @@ func (s *Sequencer) runBatch(now int64) bool {
 		run.Expire()
 		s.cache.takeMissed() // They are fetched, and the next tick tries again.
 	}
+	var tally Tally
 	firstHeld, progressed := len(s.held), false
 	var swapped []record.Write
 	// A swap ends its batch, so that the next one finds its records in the cache.
@@ -26,7 +27,7 @@ func (s *Sequencer) runBatch(now int64) bool {
 		if c := s.queue[0]; len(c.Swaps) > 0 {
 			swapped, more = s.runSwap(c)
 		} else {
-			more = s.runRequest(run, c)
+			more = s.runRequest(run, c, &tally)
 		}
 		progressed = progressed || more
 	}
@@ -34,7 +35,9 @@ func (s *Sequencer) runBatch(now int64) bool {
 	if len(writes) > 0 {
 		last = s.front.Write(writes)
 		s.cache.write(writes, last)
+		tally.addBatch(last, writes)
 	}
+	s.tallies = append(s.tallies, tally)
 	// Whatever the calls saw is in the journal up to last. A batch of their own
 	// also proves the epoch by committing; without one it takes a round.
 	for _, c := range s.held[firstHeld:] {
@@ -51,11 +54,12 @@ func (s *Sequencer) runBatch(now int64) bool {
 
 // runRequest runs the next request of c, which heads the queue, and reports
 // whether it could.
-func (s *Sequencer) runRequest(run *ledger.Run, c *Call) bool {
+func (s *Sequencer) runRequest(run *ledger.Run, c *Call, tally *Tally) bool {
 	reply, done := run.Apply(c.Requests[len(c.Replies)])
 	c.missing = s.cache.takeMissed()
 	switch {
 	case done:
+		tally.addOutcomes(reply.Outcomes)
 		c.Replies, c.Proposed = append(c.Replies, reply), true
 		if len(c.Replies) == len(c.Requests) {
 			s.held = append(s.held, s.pop())

@@ -105,6 +105,8 @@ type Sequencer struct {
 	held []*Call
 	// expiryDue asks for a run even if no request waits.
 	expiryDue bool
+	// tallies are those of the last Advance.
+	tallies []Tally
 }
 
 // New returns a Sequencer whose cache holds about cacheBytes.
@@ -149,6 +151,7 @@ func (s *Sequencer) Tick() {
 // Advance does all that the inputs so far allow, and returns what the Front
 // wants done. now is the wall clock in Unix nanoseconds.
 func (s *Sequencer) Advance(now int64) quorum.Ready {
+	s.tallies = s.tallies[:0]
 	if s.followEpoch(); s.epoch != 0 {
 		s.cache.load(s.front.Results())
 		s.read()

@@ -21,6 +21,8 @@ import (
 	"time"
 
 	"go.uber.org/zap"
+
+	"github.com/quorate-ledger/quorate/internal/metrics"
 )
 
 // Driver stops and starts one member.
@@ -56,6 +58,7 @@ type watchdog struct {
 	targets map[string]Target
 	log     *zap.Logger
 	network *network
+	meters  *meters
 
 	supervisor *supervisor
 	election   *election // nil for a lone watchdog
@@ -87,7 +90,7 @@ func newWatchdog(timing Timing, targets []Target, log *zap.Logger) *watchdog {
 		w.targets[t.Name] = t
 		names = append(names, t.Name)
 	}
-	w.supervisor = newSupervisor(timing, names)
+	w.supervisor, w.meters = newSupervisor(timing, names), newMeters(names)
 	return w
 }
 
@@ -117,6 +120,7 @@ func (w *watchdog) loop(ctx context.Context) {
 }
 
 func (w *watchdog) tick(ctx context.Context) {
+	w.meters.ticks.Inc()
 	if w.election != nil {
 		w.followElection(ctx, w.election.tick())
 	}
@@ -142,6 +146,7 @@ func (w *watchdog) followElection(ctx context.Context, out []message) {
 	before, now := w.reported, *w.election
 	w.reported = &now
 	w.supervisor.lead(now.role == leader)
+	w.meters.leader.Set(metrics.Flag(now.role == leader))
 	if before != nil && before.role == now.role && before.leader == now.leader {
 		return
 	}
@@ -166,16 +171,20 @@ func (w *watchdog) restart(ctx context.Context, r restart) {
 	defer cancel()
 	driver, log := w.targets[r.name].Driver, w.log.With(zap.String("member", r.name))
 	if r.hung {
+		w.meters.restarts.WithLabelValues(r.name, "hung").Inc()
 		log.Warn("member is hung: stopping it")
 		if err := driver.Stop(ctx); err != nil {
+			w.meters.failures.WithLabelValues(r.name).Inc()
 			log.Error("cannot stop member", zap.Error(err))
 			return
 		}
 	} else {
+		w.meters.restarts.WithLabelValues(r.name, "dead").Inc()
 		log.Warn("member is not running")
 	}
 	started, err := driver.Start(ctx)
 	if err != nil {
+		w.meters.failures.WithLabelValues(r.name).Inc()
 		log.Error("cannot start member", zap.Int("attempt", r.attempt), zap.Error(err))
 		return
 	}
