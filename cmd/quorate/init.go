@@ -1,5 +1,62 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"fmt"
+	"strings"
 
-func newInitCommand() *cobra.Command { return &cobra.Command{Use: "init"} }
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/quorate-ledger/quorate/internal/setup"
+	"github.com/quorate-ledger/quorate/internal/trust"
+)
+
+func newInitCommand() *cobra.Command {
+	var r setup.Request
+	cmd := &cobra.Command{
+		Use:   "init DIR --replicas NAME=HOST:PORT,... --fronts NAME=HOST:PORT,...",
+		Short: "Make a cluster's certificates and settings",
+		Long: `Make a certificate authority in DIR, and a folder for each member with its
+certificate and its flags. Each HOST is the name or address at which the other
+members reach it. The folders "admin" and "monitor" are for the operator and for
+Prometheus.
+
+Run it again on the same DIR to add or move members, or to renew certificates.
+It remembers the rest, and never replaces the authority or a file that you edited.`,
+		Example: `  quorate init cluster --replicas r1=a.internal:7501,r2=b.internal:7501,r3=c.internal:7501 \
+    --fronts f1=a.internal:7400,f2=b.internal:7400 --hosts ledger.example.org
+  quorate init cluster --replicas r4=d.internal:7501
+  quorate init cluster --renew`,
+		Args: takes(1),
+	}
+	flags := cmd.Flags()
+	kinds := []trust.Kind{trust.Replica, trust.Front, trust.Watchdog, trust.Worker}
+	lists := make([][]string, len(kinds))
+	for i, kind := range kinds {
+		flags.StringSliceVar(&lists[i], string(kind)+"s", nil, fmt.Sprintf("%ss to add or move, as `NAME=HOST:PORT,...`", kind))
+	}
+	flags.StringSliceVar(&r.Hosts, "hosts", nil, "all the further `NAMES` under which callers reach the fronts, such as a load balancer's")
+	flags.StringVar(&r.ConfigDir, "config-dir", "", "`DIR` to which the members' folders will be copied (default /etc/quorate, or DIR if all are on loopback)")
+	flags.StringVar(&r.DataDir, "data-dir", "", "`DIR` for the replicas' data folders (default /var/lib/quorate, or DIR/data if all are on loopback)")
+	flags.StringVar(&r.NATS, "nats", "", "`URL` of the NATS broker for fronts and workers")
+	flags.StringVar(&r.ContainerPrefix, "container-prefix", "", "have the watchdogs drive containers, each named `PREFIX` and the member's name")
+	flags.StringSliceVar(&r.Remove, "remove", nil, "`NAMES` of members to drop from the settings")
+	flags.BoolVar(&r.Renew, "renew", false, "give every member a new key and certificate")
+	flags.IntVar(&r.Days, "days", setup.DaysDefault, "`DAYS` for which new certificates are valid")
+	// A shell that has read one member's settings must not change the cluster's.
+	flags.VisitAll(func(flag *pflag.Flag) { ownVariableOnly(cmd, flag.Name) })
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		for i, kind := range kinds {
+			for _, item := range lists[i] {
+				name, address, found := strings.Cut(strings.TrimSpace(item), "=")
+				if !found {
+					return fmt.Errorf("--%ss: %q is not NAME=HOST:PORT", kind, item)
+				}
+				r.Members = append(r.Members, setup.Member{Kind: kind, Name: name, Address: address})
+			}
+		}
+		r.Dir = args[0]
+		return setup.Run(r, cmd.OutOrStdout())
+	}
+	return cmd
+}

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"time"
 )
 
@@ -82,9 +83,10 @@ func (a *Authority) Issue(kind Kind, name string, hosts []string, until time.Tim
 	return sign(cert, a)
 }
 
-// Signed reports whether a issued cert.
-func (a *Authority) Signed(cert *x509.Certificate) bool {
-	return cert.CheckSignatureFrom(a.cert) == nil
+// Issued reports whether cert came from a's Issue, with these arguments.
+func (a *Authority) Issued(cert *x509.Certificate, kind Kind, name string, hosts []string) bool {
+	return cert.CheckSignatureFrom(a.cert) == nil && kindIn(cert) == kind && cert.Subject.CommonName == name &&
+		slices.Equal(slices.Sorted(slices.Values(hostsOf(cert))), slices.Sorted(slices.Values(hosts)))
 }
 
 // sign gives cert a new key, with which it signs itself if by is nil.

@@ -69,6 +69,9 @@ type mismatch struct{ reason string }
 
 func (m *mismatch) Error() string { return m.reason }
 
+// ErrOnlyTLS is what a caller without TLS makes of an answer with PlainHeader.
+var ErrOnlyTLS error = &mismatch{"it speaks only TLS: give --tls to every member or to none"}
+
 // IsMismatch reports whether err says that the two ends disagree about TLS. The
 // server is then alive, and has seen no request.
 func IsMismatch(err error) bool { return errors.As(Explain(err), new(*mismatch)) }
@@ -87,7 +90,7 @@ func Explain(err error) error {
 	}
 	if wrong, ok := errors.AsType[x509.HostnameError](err); ok {
 		return &mismatch{fmt.Sprintf(`its certificate is for %v, not for %s: use one of those names, or run "quorate init" again with this one`,
-			HostsOf(wrong.Certificate), wrong.Host)}
+			hostsOf(wrong.Certificate), wrong.Host)}
 	}
 	if invalid, ok := errors.AsType[x509.CertificateInvalidError](err); ok && invalid.Reason == x509.Expired {
 		return &mismatch{fmt.Sprintf(`its certificate is valid only from %s to %s: check the clocks, or renew it with "quorate init DIR --renew"`,
@@ -112,8 +115,8 @@ func remoteAlert(err error) error {
 	return nil
 }
 
-// HostsOf lists the DNS names and IP addresses that cert is valid for.
-func HostsOf(cert *x509.Certificate) []string {
+// hostsOf lists the DNS names and IP addresses that cert is valid for.
+func hostsOf(cert *x509.Certificate) []string {
 	hosts := slices.Clone(cert.DNSNames)
 	for _, ip := range cert.IPAddresses {
 		hosts = append(hosts, ip.String())

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"syscall"
 
+	"go.uber.org/zap"
+
 	"github.com/quorate-ledger/quorate/internal/quickio"
 )
 
@@ -58,6 +60,13 @@ func resolve(address string, anywhere bool) (*net.TCPAddr, error) {
 			"or listen on 127.0.0.1, or give --insecure if you trust everyone on the network", address, ErrExposed)
 	}
 	return local, nil
+}
+
+// WarnIfExposed leaves a trace in the log of what --insecure has allowed.
+func WarnIfExposed(listener net.Listener, id *Identity, log *zap.Logger) {
+	if local, ok := listener.Addr().(*net.TCPAddr); ok && id == nil && !local.IP.IsLoopback() {
+		log.Warn("--insecure: anyone who can connect is trusted, and nothing is encrypted", zap.Stringer("address", local))
+	}
 }
 
 func (id *Identity) serverConfig() *tls.Config {

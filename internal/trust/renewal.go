@@ -18,9 +18,9 @@ const (
 	// rereadPause is the least time between two looks at a certificate's files.
 	rereadPause = time.Second
 	watchPause  = 5 * time.Second
-	// RenewalWindow is how long before its end a certificate is due for renewal.
+	// renewalWindow is how long before its end a certificate is due for renewal.
 	// One that lasts under three times as long is due in its last third.
-	RenewalWindow = 30 * 24 * time.Hour
+	renewalWindow = 30 * 24 * time.Hour
 	reminderPause = 24 * time.Hour
 )
 
@@ -89,7 +89,7 @@ func (p *keyPair) reread() error {
 
 // Due reports whether cert should be renewed by now.
 func Due(cert *x509.Certificate) bool {
-	return time.Until(cert.NotAfter) < min(RenewalWindow, cert.NotAfter.Sub(cert.NotBefore)/3)
+	return time.Until(cert.NotAfter) < min(renewalWindow, cert.NotAfter.Sub(cert.NotBefore)/3)
 }
 
 // Watch logs renewals, files that cannot be used, and once a day a certificate
