@@ -88,6 +88,7 @@ func Serve(ctx context.Context, cfg Config) error {
 		return err
 	}
 	defer func() { _ = listener.Close() }()
+	trust.WarnIfExposed(listener, id, cfg.Logger)
 	node, lock, err := openLocked(cfg)
 	if err != nil {
 		return err

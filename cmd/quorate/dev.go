@@ -2,11 +2,14 @@ package main
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quorate-ledger/quorate/internal/dev"
+	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
 func newDevCommand() *cobra.Command {
@@ -18,7 +21,8 @@ func newDevCommand() *cobra.Command {
 that restarts any that dies or hangs. They all end when this command does.
 
 The data stays in the folder for the next start. The children's logs are in its
-run folder.`,
+run folder. There is no TLS and there are no tokens, so it listens only on
+loopback unless told --insecure.`,
 		Example: `  quorate dev --sample
   quorate dev --data /tmp/five --replicas 5 --listen 127.0.0.1:0`,
 		Args: cobra.NoArgs,
@@ -27,9 +31,20 @@ run folder.`,
 	cmd.Flags().StringVar(&cfg.Listen, "listen", "127.0.0.1:7400", "`HOST:PORT` of the first front; port 0 picks a free one")
 	replicas := cmd.Flags().Int("replicas", dev.ReplicasDefault, "number of replicas in a new cluster, from 1 to 7")
 	cmd.Flags().BoolVar(&cfg.Sample, "sample", false, "add EUR, the holders alice, bob and carol, and the company ACME")
+	var insecure bool
+	addInsecureFlag(cmd, &insecure)
 	logs := addLogFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		if cfg.Logger, err = logs.logger(cmd); err != nil {
+			return err
+		}
+		// Any other fault of the address is for dev.Run to report.
+		if err := trust.CheckExposure(cfg.Listen, nil, insecure); errors.Is(err, trust.ErrExposed) {
+			return fmt.Errorf(`will not listen on %s: %w; "dev" has no TLS, so listen on 127.0.0.1, or set a cluster up with "quorate init", `+
+				"or give --insecure if you trust everyone on the network", cfg.Listen, trust.ErrExposed)
+		}
+		// The shell may be set up for a real cluster, which the children must not take for theirs.
+		if err := os.Unsetenv("QUORATE_TLS"); err != nil {
 			return err
 		}
 		if cfg.Program, err = os.Executable(); err != nil {
@@ -39,6 +54,9 @@ run folder.`,
 			cfg.Replicas = replicas
 		}
 		cfg.Invocation, cfg.Flags, cfg.Out = os.Args[0], logs.args(), cmd.OutOrStdout()
+		if insecure {
+			cfg.Flags = append(cfg.Flags, "--insecure")
+		}
 		return dev.Run(cmd.Context(), cfg)
 	}
 	return cmd

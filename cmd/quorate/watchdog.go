@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -27,7 +28,10 @@ one command brings a whole cluster up, and "watchdog stop" brings it down:
       command: [quorate, replica, serve, --name, r1, --data, r1, --listen, "127.0.0.1:7501"]
     - name: f1
       address: 127.0.0.1:7400
-      container: quorate-f1`,
+      container: quorate-f1
+
+Beyond loopback a watchdog needs --tls, or "tls" in its entry. "quorate init
+--watchdogs" makes the certificates and the config.`,
 		Example: `  quorate watchdog --config cluster.yaml --name w1
   quorate watchdog stop --config cluster.yaml`,
 		Args: cobra.NoArgs,
@@ -35,16 +39,31 @@ one command brings a whole cluster up, and "watchdog stop" brings it down:
 	path := cmd.Flags().String("config", "", "YAML `FILE` of the watchdogs and members")
 	name := cmd.Flags().String("name", "", "`NAME` of this watchdog in the config")
 	requireFlags(cmd, "config", "name")
+	var tlsDir string
+	var insecure bool
+	addTLSFlags(cmd, &tlsDir, &insecure)
 	logs := addLogFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		logger, err := logs.logger(cmd)
 		if err != nil {
 			return err
 		}
-		config, err := loadWatchdogConfig(*path, logs)
+		// The watchdogs that this one starts get its flags, in another folder.
+		flags := logs.args()
+		if tlsDir != "" {
+			if tlsDir, err = filepath.Abs(tlsDir); err != nil {
+				return err
+			}
+			flags = append(flags, "--tls", tlsDir)
+		}
+		if insecure {
+			flags = append(flags, "--insecure")
+		}
+		config, err := loadWatchdogConfig(*path, flags)
 		if err != nil {
 			return err
 		}
+		config.TLS, config.Insecure = tlsDir, insecure
 		return watchdog.Run(cmd.Context(), config, *name, logger.Named(*name))
 	}
 	cmd.AddCommand(newWatchdogStopCommand())
@@ -66,7 +85,7 @@ func newWatchdogStopCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		config, err := loadWatchdogConfig(*path, logs)
+		config, err := loadWatchdogConfig(*path, logs.args())
 		if err != nil {
 			return err
 		}
@@ -75,10 +94,10 @@ func newWatchdogStopCommand() *cobra.Command {
 	return cmd
 }
 
-func loadWatchdogConfig(path string, logs *logFlags) (*watchdog.Config, error) {
+func loadWatchdogConfig(path string, flags []string) (*watchdog.Config, error) {
 	program, err := os.Executable()
 	if err != nil {
 		return nil, err
 	}
-	return watchdog.Load(path, append([]string{program, "watchdog"}, logs.args()...))
+	return watchdog.Load(path, append([]string{program, "watchdog"}, flags...))
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cenkalti/backoff/v4"
 
+	"github.com/quorate-ledger/quorate/internal/trust"
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
 
@@ -24,6 +25,8 @@ type link struct {
 	stop    context.CancelFunc
 	// conn is nil between connections. The core's lock guards it.
 	conn *wire.Conn
+	// wasUp says that the last attempt connected. Only keep's goroutine uses it.
+	wasUp bool
 }
 
 // relink starts and stops links to match what the protocol wants.
@@ -51,11 +54,20 @@ func (f *Front) relink() {
 func (f *Front) keep(ctx context.Context, l *link) {
 	pauses := backoff.NewExponentialBackOff(backoff.WithInitialInterval(10*time.Millisecond),
 		backoff.WithMaxInterval(200*time.Millisecond), backoff.WithMaxElapsedTime(0))
+	// The protocol logs why a replica went down, but not that it is back with a
+	// certificate that will not do.
+	var logged string
 	for {
 		began := time.Now()
 		err := f.converse(ctx, l)
 		if time.Since(began) > time.Second {
 			pauses.Reset()
+		}
+		if logged == "" || l.wasUp {
+			logged, l.wasUp = err.Error(), false
+		} else if trust.IsMismatch(err) && err.Error() != logged {
+			logged = err.Error()
+			f.log.Warn("replica " + l.name + " is still down: " + logged)
 		}
 		if errors.Is(err, io.EOF) {
 			err = fmt.Errorf("%s closed the connection", l.address)
@@ -78,6 +90,7 @@ func (f *Front) converse(ctx context.Context, l *link) error {
 	if err != nil {
 		return err
 	}
+	l.wasUp = true
 	ctx, end := context.WithCancel(ctx)
 	defer end()
 	f.running.Go(func() { f.pulse(ctx, conn) })

@@ -17,12 +17,17 @@ func (f *Front) probe(via *route) {
 	ctx, cancel := context.WithCancel(f.life)
 	defer cancel()
 	defer context.AfterFunc(via.ctx, cancel)()
+	// An idle connection may lead to an address that the primary's name has left.
+	f.peers.CloseIdleConnections()
 	for failures := 0; ; {
 		sleep(ctx, probePause)
 		attempt, cancel := context.WithTimeout(ctx, probePatience)
 		_, err := f.postCall(attempt, via.primary, appendCall(nil, f.Cluster().ID, probePatience/2, &call{}), &call{})
 		if cancel(); ctx.Err() != nil {
 			return
+		}
+		if err != nil {
+			f.peers.CloseIdleConnections()
 		}
 		problem := ""
 		// One failure may be a primary that has just died, and is being replaced.

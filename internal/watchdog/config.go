@@ -8,6 +8,7 @@ import (
 	"io"
 	"net"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -28,6 +29,10 @@ type Config struct {
 	Watchdogs []Entry `yaml:"watchdogs"`
 	Members   []Entry `yaml:"members"`
 
+	// TLS and Insecure are one watchdog's flags. TLS overrides that of its entry.
+	TLS      string `yaml:"-"`
+	Insecure bool   `yaml:"-"`
+
 	// dir is the file's folder, where commands run.
 	dir string
 }
@@ -39,6 +44,10 @@ type Entry struct {
 	Address   string   `yaml:"address"`
 	Command   []string `yaml:"command"`
 	Container string   `yaml:"container"`
+	// Listen is where a watchdog listens, if not on Address.
+	Listen string `yaml:"listen"`
+	// TLS is the folder of a watchdog's certificate.
+	TLS string `yaml:"tls"`
 }
 
 // Timing sets a watchdog's patience.
@@ -80,8 +89,11 @@ func (t Timing) ticks(d time.Duration) tick {
 	return tick((d + t.Heartbeat - 1) / t.Heartbeat)
 }
 
+// programName in a command means the running binary, if PATH has none.
+const programName = "quorate"
+
 // Load reads and checks a config file. A watchdog with neither a command nor a
-// container gets the command self, followed by --config and --name.
+// container gets the command self, followed by --config, --name and any --tls.
 func Load(path string, self []string) (*Config, error) {
 	path, err := filepath.Abs(path)
 	if err != nil {
@@ -106,8 +118,22 @@ func Load(path string, self []string) (*Config, error) {
 		c.RunDir = filepath.Join(c.dir, c.RunDir)
 	}
 	for i, w := range c.Watchdogs {
+		if w.TLS != "" && !filepath.IsAbs(w.TLS) {
+			w.TLS = filepath.Join(c.dir, w.TLS)
+		}
 		if len(w.Command) == 0 && w.Container == "" {
-			c.Watchdogs[i].Command = slices.Concat(self, []string{"--config", path, "--name", w.Name})
+			w.Command = slices.Concat(self, []string{"--config", path, "--name", w.Name})
+			if w.TLS != "" {
+				w.Command = append(w.Command, "--tls", w.TLS)
+			}
+		}
+		c.Watchdogs[i] = w
+	}
+	if _, err := exec.LookPath(programName); err != nil && len(self) > 0 {
+		for _, m := range c.Members {
+			if len(m.Command) > 0 && m.Command[0] == programName {
+				m.Command[0] = self[0]
+			}
 		}
 	}
 	if err := c.check(); err != nil {
@@ -125,6 +151,11 @@ func (c *Config) check() error {
 	}
 	if len(c.Members) == 0 {
 		return errors.New("members is empty: list the replicas and fronts to watch")
+	}
+	for _, m := range c.Members {
+		if m.Listen != "" || m.TLS != "" {
+			return fmt.Errorf("%s: listen and tls are for watchdogs; a member takes them as flags of its command", m.Name)
+		}
 	}
 	seen := map[string]bool{}
 	for _, e := range slices.Concat(c.Watchdogs, c.Members) {

@@ -3,11 +3,17 @@ package watchdog
 import (
 	"bytes"
 	"context"
+	"crypto/tls"
 	"encoding/json"
 	"errors"
 	"io"
 	"net"
 	"net/http"
+	"sync"
+
+	"go.uber.org/zap"
+
+	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
 const (
@@ -18,27 +24,54 @@ const (
 // network sends heartbeats and election messages.
 type network struct {
 	timing Timing
-	client *http.Client
+	// identity is nil without TLS.
+	identity          *trust.Identity
+	log               *zap.Logger
+	heartbeats, votes *http.Client
+	// mismatches has the last one logged for each URL, until that URL answers.
+	mismatches sync.Map
 }
 
 func newNetwork(timing Timing) *network {
-	return &network{timing: timing, client: &http.Client{
-		// A new connection each time shows that the member still accepts them.
-		// There is no proxy and no redirect: only the member can vouch for itself.
-		Transport: &http.Transport{
-			DisableKeepAlives: true,
-			DialContext:       (&net.Dialer{Timeout: timing.HungAfter / 4}).DialContext,
-		},
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}}
+	n := &network{timing: timing}
+	n.secure(nil, zap.NewNop())
+	return n
 }
 
-// probe sends one heartbeat.
+// secure must come before the first request.
+func (n *network) secure(id *trust.Identity, log *zap.Logger) {
+	anonymous := id.ClientConfig()
+	if anonymous != nil {
+		// A heartbeat needs no certificate, and must not fail when the watchdog's expires.
+		anonymous.GetClientCertificate = nil
+	}
+	n.identity, n.log = id, log
+	n.heartbeats, n.votes = n.newClient(anonymous), n.newClient(id.ClientConfig(trust.Watchdog))
+}
+
+// newClient makes a new connection each time, which looks the name up afresh and
+// shows that the member still accepts them. There is no proxy and no redirect:
+// only the member can vouch for itself.
+func (n *network) newClient(config *tls.Config) *http.Client {
+	return &http.Client{
+		Transport: &http.Transport{
+			DisableKeepAlives:   true,
+			DialContext:         (&net.Dialer{Timeout: n.timing.HungAfter / 4}).DialContext,
+			TLSClientConfig:     config,
+			TLSHandshakeTimeout: n.timing.HungAfter,
+		},
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	}
+}
+
+// probe sends one heartbeat. A member that disagrees about TLS has answered, and
+// no restart would mend it. To call it hung would let one wrong certificate
+// bring the whole cluster down.
 func (n *network) probe(ctx context.Context, t Target) verdict {
 	ctx, cancel := context.WithTimeout(ctx, n.timing.HungAfter)
 	defer cancel()
-	status, err := n.do(ctx, http.MethodGet, "http://"+t.Address+"/livez", nil)
-	if status == http.StatusOK {
+	status, err := n.do(ctx, n.heartbeats, http.MethodGet, t.Address+"/livez", nil)
+	if status == http.StatusOK || trust.IsMismatch(err) {
 		return alive
 	}
 	if failed, ok := errors.AsType[*net.OpError](err); ok && failed.Op == "dial" {
@@ -54,20 +87,31 @@ func (n *network) send(ctx context.Context, address string, m message) {
 	ctx, cancel := context.WithTimeout(ctx, n.timing.LeaderTimeout)
 	defer cancel()
 	body, _ := json.Marshal(m) // Three strings always encode.
-	_, _ = n.do(ctx, http.MethodPost, "http://"+address+electionPath, bytes.NewReader(body))
+	_, _ = n.do(ctx, n.votes, http.MethodPost, address+electionPath, bytes.NewReader(body))
 }
 
-func (n *network) do(ctx context.Context, method, url string, body io.Reader) (status int, err error) {
+func (n *network) do(ctx context.Context, client *http.Client, method, place string, body io.Reader) (status int, err error) {
+	url := n.identity.Scheme() + "://" + place
 	request, err := http.NewRequestWithContext(ctx, method, url, body)
 	if err != nil {
 		return 0, err
 	}
-	response, err := n.client.Do(request)
-	if err != nil {
-		return 0, err
+	response, err := client.Do(request)
+	if err == nil {
+		defer response.Body.Close()
+		if response.Header.Get(trust.PlainHeader) == "" {
+			n.mismatches.Delete(url)
+			return response.StatusCode, nil
+		}
+		err = trust.ErrOnlyTLS
 	}
-	defer response.Body.Close()
-	return response.StatusCode, nil
+	if trust.IsMismatch(err) {
+		reason := trust.Explain(err).Error()
+		if last, _ := n.mismatches.Swap(url, reason); last != reason {
+			n.log.Warn("TLS mismatch: the member runs, but cannot be asked", zap.String("url", url), zap.String("reason", reason))
+		}
+	}
+	return 0, err
 }
 
 // handler serves the other watchdogs. Both routes go through the loop, so a
@@ -81,8 +125,8 @@ func (w *watchdog) handler() http.Handler {
 			rw.WriteHeader(http.StatusServiceUnavailable)
 		}
 	})
-	mux.Handle("GET /metrics", w.metricsHandler())
-	mux.HandleFunc("POST "+electionPath, func(rw http.ResponseWriter, r *http.Request) {
+	mux.Handle("GET /metrics", trust.Guard(w.network.identity, w.metricsHandler()))
+	vote := http.HandlerFunc(func(rw http.ResponseWriter, r *http.Request) {
 		var m message
 		if err := json.NewDecoder(io.LimitReader(r.Body, messageBytesMax)).Decode(&m); err != nil || !w.knows(m) {
 			http.Error(rw, "not a message from a watchdog of this config", http.StatusBadRequest)
@@ -94,5 +138,6 @@ func (w *watchdog) handler() http.Handler {
 			rw.WriteHeader(http.StatusServiceUnavailable)
 		}
 	})
+	mux.Handle("POST "+electionPath, trust.Guard(w.network.identity, vote, trust.Watchdog))
 	return mux
 }

@@ -1,16 +1,19 @@
 package watchdog
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"net/http"
 	"slices"
 	"strings"
 	"sync"
+	"syscall"
 
 	"go.uber.org/zap"
+
+	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
 // Run is the watchdog called name, until ctx ends. The members go on running.
@@ -25,10 +28,17 @@ func Run(ctx context.Context, c *Config, name string, log *zap.Logger) error {
 	}
 	peers := c.targets(c.Watchdogs, log)
 	self := peers[rank]
-	listener, err := net.Listen("tcp", self.Address)
+	id, err := trust.LoadAs(cmp.Or(c.TLS, c.Watchdogs[rank].TLS), trust.Watchdog)
 	if err != nil {
-		return fmt.Errorf("watchdog %s cannot listen; a leading watchdog may have started it already: %w", name, err)
+		return err
 	}
+	listener, err := trust.Listen(cmp.Or(c.Watchdogs[rank].Listen, self.Address), id, c.Insecure)
+	if errors.Is(err, syscall.EADDRINUSE) {
+		return fmt.Errorf("watchdog %s cannot listen; a leading watchdog may have started it already: %w", name, err)
+	} else if err != nil {
+		return fmt.Errorf("watchdog %s: %w", name, err)
+	}
+	trust.WarnIfExposed(listener, id, log)
 	// A watchdog that was started by hand must be stoppable too, should it hang.
 	if process, ok := self.Driver.(*Process); ok {
 		if err := process.claim(ctx); err != nil {
@@ -38,12 +48,14 @@ func Run(ctx context.Context, c *Config, name string, log *zap.Logger) error {
 	log.Info("watchdog started", zap.String("address", self.Address), zap.Int("rank", rank+1))
 
 	w := newWatchdog(c.Timing, slices.Concat(c.targets(c.Members, log), peers[:rank], peers[rank+1:]), log)
+	w.network.secure(id, log)
 	var out []message
 	w.election, out = newElection(name, ranks, c.Timing.ticks(c.Timing.LeaderTimeout))
 
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	server := &http.Server{Handler: w.handler(), ReadTimeout: c.Timing.HungAfter}
+	server := &http.Server{Handler: w.handler(), ReadTimeout: c.Timing.HungAfter, ErrorLog: trust.ErrorLog(log)}
+	go id.Watch(ctx, log)
 	served := make(chan error, 1)
 	go func() {
 		served <- server.Serve(listener)

@@ -81,7 +81,7 @@ func Dial(ctx context.Context, address string, id *trust.Identity) (*Conn, error
 	if err != nil {
 		hangUp(socket)
 		if trust.IsMismatch(err) {
-			err = fmt.Errorf("no TLS with %s: %w", address, trust.Explain(err))
+			err = fmt.Errorf("TLS mismatch with %s: %w", address, trust.Explain(err))
 		}
 		return nil, err
 	}
@@ -109,7 +109,7 @@ func upgrade(socket net.Conn, address string) (*bufio.Reader, error) {
 	}
 	defer func() { _ = response.Body.Close() }()
 	if response.Header.Get(trust.PlainHeader) != "" {
-		return nil, fmt.Errorf("%s speaks only TLS: give --tls to every member or to none", address)
+		return nil, trust.ErrOnlyTLS
 	}
 	switch response.StatusCode {
 	case http.StatusSwitchingProtocols:
