@@ -5,6 +5,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/quorate-ledger/quorate/internal/codec"
 	"github.com/quorate-ledger/quorate/internal/journal"
 	"github.com/quorate-ledger/quorate/internal/store"
 	"github.com/quorate-ledger/quorate/internal/wire"
@@ -107,6 +108,9 @@ func (n *Node) resumeIncoming() error {
 			return nil
 		}
 		_ = engine.Close()
+	}
+	if errors.Is(err, codec.ErrNewer) {
+		return err
 	}
 	n.log.Debug("no checkpoint to resume", zap.Error(err))
 	return n.dropIncoming()

@@ -3,9 +3,10 @@ package replica
 import (
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"hash/crc32"
 
+	"github.com/quorate-ledger/quorate/internal/codec"
+	"github.com/quorate-ledger/quorate/internal/store"
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
 
@@ -15,9 +16,11 @@ import (
 //	+-------------+------------+-------+
 //	| version (4) | CRC32C (4) | state |
 //	+-------------+------------+-------+
+//
+// Every later version must keep this envelope, or its file would pass for damage.
 const (
 	stateFile    = "STATE"
-	stateVersion = 1
+	stateVersion = store.StateVersion
 )
 
 var errStateUnreadable = errors.New("the state file is unreadable")
@@ -77,8 +80,8 @@ func decodeState(file []byte) (state, error) {
 		if len(one) < 8 || binary.LittleEndian.Uint32(one[4:]) != stateSum(one) {
 			continue
 		}
-		if version := binary.LittleEndian.Uint32(one); version > stateVersion {
-			return state{}, fmt.Errorf("it has format %d, and this release reads up to %d", version, stateVersion)
+		if err := codec.CheckVersion("its state file", uint64(binary.LittleEndian.Uint32(one)), stateVersion); err != nil {
+			return state{}, err
 		}
 		var s state
 		if wire.Decode(one[8:], s.code) == nil {

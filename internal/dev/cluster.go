@@ -27,7 +27,11 @@ type cluster struct {
 
 // newCluster names the children. plan gives them addresses and commands.
 func newCluster(cfg Config, lifeline *os.File) (*cluster, error) {
-	c := &cluster{cfg: cfg, layout: loadLayout(cfg.Dir)}
+	found, err := loadLayout(cfg.Dir)
+	if err != nil {
+		return nil, err
+	}
+	c := &cluster{cfg: cfg, layout: found}
 	switch stored, asked := c.layout.Replicas, cfg.Replicas; {
 	case stored == 0 && asked == nil:
 		c.layout.Replicas = ReplicasDefault

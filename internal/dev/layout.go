@@ -8,6 +8,9 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+
+	"github.com/quorate-ledger/quorate/internal/codec"
+	"github.com/quorate-ledger/quorate/internal/restore"
 )
 
 const loopback = "127.0.0.1"
@@ -20,21 +23,36 @@ const (
 	portTries = 100
 )
 
+// LayoutVersion is the version of dev.json, and of the folders beside it.
+const LayoutVersion = 1
+
 // layout is what one start leaves for the next, in dev.json.
 type layout struct {
+	Version  uint64         `json:"version"`
 	Replicas int            `json:"replicas"`
 	Ports    map[string]int `json:"ports"`
 }
 
 func layoutPath(dir string) string { return filepath.Join(dir, "dev.json") }
 
-// loadLayout never fails: the folders say nearly all that the file does, and
-// a restored backup has only the folders.
-func loadLayout(dir string) layout {
+// loadLayout does without a file that is missing or damaged: the folders say
+// nearly all that it does, and a restored backup has only the folders.
+func loadLayout(dir string) (layout, error) {
+	if _, err := os.Stat(filepath.Join(dir, restore.Unfinished)); err == nil {
+		return layout{}, fmt.Errorf("a restore into %s has not finished: wait for it, or empty the folder and restore again", dir)
+	}
 	var l layout
-	if text, err := os.ReadFile(layoutPath(dir)); err != nil || json.Unmarshal(text, &l) != nil {
+	text, err := os.ReadFile(layoutPath(dir))
+	if err == nil {
+		// This reads the version even if another field has changed its type.
+		err = json.Unmarshal(text, &l)
+	}
+	if newer := codec.CheckVersion(layoutPath(dir), l.Version, LayoutVersion); newer != nil {
+		return layout{}, newer
+	} else if err != nil {
 		l = layout{}
 	}
+	l.Version = LayoutVersion
 	highest := 0
 	for n := 1; n <= replicasMax; n++ {
 		if _, err := os.Stat(filepath.Join(dir, replicaName(n))); err == nil {
@@ -48,7 +66,7 @@ func loadLayout(dir string) layout {
 	if l.Ports == nil {
 		l.Ports = map[string]int{}
 	}
-	return l
+	return l, nil
 }
 
 func (l layout) save(dir string) error {

@@ -3,6 +3,7 @@ package front
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"time"
 
 	"github.com/quorate-ledger/quorate/internal/ledger"
@@ -23,6 +24,8 @@ type route struct {
 	end     context.CancelFunc
 	// problem says why the primary cannot be reached. The core's lock guards it.
 	problem string
+	// readable says that the ledger's format has been checked under this primary.
+	readable atomic.Bool
 }
 
 func newRoute(local bool, primary string) *route {
@@ -68,7 +71,31 @@ func (f *Front) Submit(ctx context.Context, ackAll bool, requests ...*ledger.Req
 
 // Get is a linearizable read of a few records through the primary's cache.
 func (f *Front) Get(ctx context.Context, keys ...string) ([]record.Record, error) {
-	r, err := f.call(ctx, &call{keys: keys})
+	r, err := f.read(ctx, keys)
+	return r.records, err
+}
+
+// read refuses a ledger of a later release, whose records could decode and yet
+// mean something else. Only a new primary can have changed the format, so other
+// reads need not wait for the ledger's head, which every batch rewrites.
+func (f *Front) read(ctx context.Context, keys []string) (result, error) {
+	if via := f.route.Load(); !via.readable.Load() {
+		_, err := ledger.LastSequence(ctx, unchecked{f})
+		if errors.Is(err, ledger.ErrNewerFormat) {
+			return result{}, &Error{Kind: Unreadable, Detail: err.Error()}
+		} else if err != nil && !errors.Is(err, ledger.ErrDamaged) {
+			return result{}, err
+		}
+		via.readable.Store(true)
+	}
+	return f.call(ctx, &call{keys: keys})
+}
+
+// unchecked reads records whatever their format.
+type unchecked struct{ front *Front }
+
+func (u unchecked) Get(ctx context.Context, keys ...string) ([]record.Record, error) {
+	r, err := u.front.call(ctx, &call{keys: keys})
 	return r.records, err
 }
 

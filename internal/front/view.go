@@ -33,7 +33,7 @@ var errSnapshotLost = errors.New("the replica stopped answering")
 func (f *Front) View(ctx context.Context, read func(record.Snapshot) error) error {
 	barrier, cancel := context.WithTimeout(ctx, searchMax)
 	defer cancel()
-	r, err := f.call(barrier, &call{})
+	r, err := f.read(barrier, nil)
 	if err != nil {
 		return err
 	}

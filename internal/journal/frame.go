@@ -21,6 +21,9 @@ import (
 // payload is the commit mark and a list of batches. A batch at a position that
 // the journal already has replaces that batch and all after it.
 //
+// Every later format must start a segment with such a frame, and that with its
+// version, or the segment would pass for damage.
+//
 // Each frame is synced before the next is written. So only the very last one
 // can be torn by a power cut, and a bad frame with a header after it is proof
 // that synced data was lost.

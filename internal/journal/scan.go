@@ -10,6 +10,7 @@ import (
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 
+	"github.com/quorate-ledger/quorate/internal/codec"
 	"github.com/quorate-ledger/quorate/internal/durable"
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
@@ -67,7 +68,7 @@ func Create(cfg Config, base wire.Point) (*Journal, error) {
 
 // Scan reads a journal whose batches up to checkpoint are in the records.
 // segmentMin is a number that Journal.Segment has returned. An error means that
-// the disk failed, not that the journal is damaged.
+// the disk failed or the format is newer, not that the journal is damaged.
 func Scan(cfg Config, checkpoint wire.Point, segmentMin uint64) (*Contents, error) {
 	c := &Contents{
 		journal:    Journal{fs: cfg.FS, dir: cfg.Dir, segmentBytes: cfg.SegmentBytes},
@@ -86,8 +87,8 @@ func Scan(cfg Config, checkpoint wire.Point, segmentMin uint64) (*Contents, erro
 			return nil, err
 		}
 		o, offset := parseOpening(data, number)
-		if offset > 0 && o.version > Version {
-			return nil, fmt.Errorf("the journal in %s has format %d, and this release reads up to %d", cfg.Dir, o.version, Version)
+		if err := codec.CheckVersion("the journal in "+cfg.Dir, o.version, Version); err != nil {
+			return nil, err
 		}
 		continues := offset > 0 && problem == nil && number == numbers[i-1]+1 && o.base == c.journal.last
 		switch {

@@ -160,9 +160,12 @@ func TestJournalThatDoesNotContinueTheRecordsIsCorrupt(t *testing.T) {
 
 func TestJournalOfALaterReleaseIsRefusedNotCut(t *testing.T) {
 	cfg := config(vfs.NewMem(), oneSegment)
-	writeSegment(t, cfg, 1, appendFrame(nil, 1, 0, (&opening{version: Version + 1}).code))
-	if _, err := Scan(cfg, wire.Point{}, 1); err == nil || !strings.Contains(err.Error(), "this release reads up to") {
-		t.Errorf("got %v", err)
+	otherFields := func(c *wire.Coder) { c.Uint(new(uint64(Version + 1))); c.Text(new("anything")) }
+	for _, layout := range []func(*wire.Coder){(&opening{version: Version + 1}).code, otherFields} {
+		writeSegment(t, cfg, 1, appendFrame(nil, 1, 0, layout))
+		if _, err := Scan(cfg, wire.Point{}, 1); err == nil || !strings.Contains(err.Error(), "format 2, and this release reads up to 1") {
+			t.Errorf("got %v", err)
+		}
 	}
 }
 

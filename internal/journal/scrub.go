@@ -8,6 +8,7 @@ import (
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 
+	"github.com/quorate-ledger/quorate/internal/codec"
 	"github.com/quorate-ledger/quorate/internal/durable"
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
@@ -54,9 +55,13 @@ func readAt(fsys vfs.FS, path string, data []byte, offset int64) error {
 	return err
 }
 
-// parseOpening reads a segment's first frame, and returns its size, or 0.
+// parseOpening reads a segment's first frame, and returns its size, or 0. Of a
+// later format it reads only the version, since anything may follow that.
 func parseOpening(data []byte, number uint64) (o opening, bytes int64) {
 	payload, ok := parseFrame(data, number, 0)
+	if version := codec.NewReader(payload).Uint(); ok && version > Version {
+		return opening{version: version}, 0
+	}
 	if !ok || wire.Decode(payload, o.code) != nil {
 		return opening{}, 0
 	}

@@ -12,8 +12,8 @@ import (
 // This file has the value of every record but blocks, receipts and index pages.
 // docs/ledger-storage.md draws them. Each decoder takes a record that exists.
 
-// formatVersion rises with any change to a key, a value or the effect of a rule.
-const formatVersion = 1
+// FormatVersion rises with any change to a key, a value or the effect of a rule.
+const FormatVersion = 1
 
 func finish(r *codec.Reader, rec record.Record) error {
 	if r.End() != nil {
@@ -30,7 +30,7 @@ type head struct {
 }
 
 func (h *head) encode() []byte {
-	b := codec.AppendUint(make([]byte, 0, 56), formatVersion)
+	b := codec.AppendUint(make([]byte, 0, 56), FormatVersion)
 	return append(codec.AppendInt(codec.AppendUint(b, h.sequence), h.unixNano), h.hash[:]...)
 }
 
@@ -41,8 +41,8 @@ func decodeHead(rec record.Record) (h head, err error) {
 	}
 	r := codec.NewReader(rec.Value)
 	version := r.Uint()
-	if version > formatVersion {
-		return h, fmt.Errorf("%w: its format is %d and this release reads up to %d; upgrade quorate", ErrNewerFormat, version, formatVersion)
+	if version > FormatVersion {
+		return h, fmt.Errorf("%w: its format is %d and this release reads up to %d; upgrade quorate", ErrNewerFormat, version, FormatVersion)
 	}
 	h.sequence, h.unixNano = r.Uint(), r.Int()
 	copy(h.hash[:], r.Take(len(h.hash)))

@@ -76,7 +76,7 @@ func TestVerifyCountsASoundLedgerAndReportsProgress(t *testing.T) {
 }
 
 // The hash covers every kind of record and the effect of every rule. If it
-// changes, stored ledgers no longer verify, and formatVersion has to rise.
+// changes, stored ledgers no longer verify, and FormatVersion has to rise.
 func TestStoredFormatIsStable(t *testing.T) {
 	sum := sha256.New()
 	for _, rec := range sample(t).store.Records() {

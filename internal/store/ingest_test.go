@@ -2,6 +2,7 @@ package store
 
 import (
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"reflect"
 	"strings"
@@ -102,7 +103,8 @@ func TestANewerPebbleFormatIsRefusedAndNotTakenForDamage(t *testing.T) {
 	fs := vfs.NewMem()
 	check(newHistory(fs, 1).Close())
 	check(durable.WriteFile(fs, "/records/marker.format-version.000099.099", nil))
-	if _, err := Pebble(fs, zap.NewNop())("/records", false); err == nil || errors.Is(err, ErrDamaged) {
+	if _, err := Pebble(fs, zap.NewNop())("/records", false); errors.Is(err, ErrDamaged) ||
+		!strings.Contains(fmt.Sprint(err), "format 99, and this release reads up to 24") {
 		t.Errorf("got %v", err)
 	}
 }

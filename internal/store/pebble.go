@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
-	"strings"
+	"strconv"
 	"sync"
 	"syscall"
 
@@ -15,10 +15,16 @@ import (
 	"github.com/cockroachdb/pebble/v2/bloom"
 	"github.com/cockroachdb/pebble/v2/sstable"
 	"github.com/cockroachdb/pebble/v2/vfs"
+	"github.com/cockroachdb/pebble/v2/vfs/atomicfs"
 	"go.uber.org/zap"
 
+	"github.com/quorate-ledger/quorate/internal/codec"
 	"github.com/quorate-ledger/quorate/internal/record"
 )
+
+// PebbleVersion is the format of Pebble's files. It is named, because the default
+// is an old format and FormatNewest moves.
+const PebbleVersion = pebble.FormatValueSeparation
 
 // pebbleEngine stores a record as key → tag (uvarint), value.
 //
@@ -40,11 +46,10 @@ func Pebble(fsys vfs.FS, logger *zap.Logger) Opener {
 	return func(dir string, create bool) (Engine, error) {
 		e := &pebbleEngine{dir: dir, failed: make(chan struct{})}
 		e.options = &pebble.Options{
-			FS:               fsys,
-			Logger:           pebbleLogger{logger.Sugar()},
-			ErrorIfNotExists: !create,
-			// Named, because the default is an old format and FormatNewest moves.
-			FormatMajorVersion: pebble.FormatValueSeparation,
+			FS:                 fsys,
+			Logger:             pebbleLogger{logger.Sugar()},
+			ErrorIfNotExists:   !create,
+			FormatMajorVersion: PebbleVersion,
 			DisableWAL:         true,
 			CacheSize:          128 << 20,
 			MemTableSize:       8 << 20,
@@ -63,16 +68,24 @@ func Pebble(fsys vfs.FS, logger *zap.Logger) Opener {
 		e.options.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionFastest })
 		e.options.Experimental.SpanPolicyFunc = splitByKind
 		e.options.EnsureDefaults()
+		if err := checkPebbleVersion(fsys, dir); err != nil {
+			return nil, err
+		}
 		db, err := pebble.Open(dir, e.options)
-		if err != nil && strings.Contains(err.Error(), "format major version") {
-			// Pebble has no mark for this, and a later release's data is no damage.
-			return nil, fmt.Errorf("the records are in a format that this release does not read: %w", err)
-		} else if err != nil {
+		if err != nil {
 			return nil, classify(err)
 		}
 		e.db, e.pebbleReader = db, pebbleReader{db}
 		return e, nil
 	}
+}
+
+// checkPebbleVersion looks before Pebble does, whose own refusal of a later format
+// has no mark to tell it from damage. Any other trouble is for Open to report.
+func checkPebbleVersion(fsys vfs.FS, dir string) error {
+	marker, _ := atomicfs.ReadMarker(fsys, dir, "format-version")
+	version, _ := strconv.ParseUint(marker, 10, 64)
+	return codec.CheckVersion("the Pebble database", version, uint64(PebbleVersion))
 }
 
 // splitByKind keeps keys with different first bytes in different files. Files of

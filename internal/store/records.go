@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/quorate-ledger/quorate/internal/codec"
 	"github.com/quorate-ledger/quorate/internal/record"
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
@@ -65,7 +66,7 @@ func getMeta(r Reader, key string, layout func(*wire.Coder)) (found bool, err er
 	case err != nil || meta.Tag == 0:
 		return false, err
 	case meta.Tag > Version:
-		return false, fmt.Errorf("the records have format %d, and this release reads up to %d", meta.Tag, Version)
+		return false, codec.CheckVersion("the store of records", meta.Tag, Version)
 	case wire.Decode(meta.Value, layout) != nil:
 		return false, fmt.Errorf("%w: %q does not decode", ErrDamaged, key)
 	}

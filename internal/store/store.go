@@ -68,5 +68,10 @@ const (
 	firstKey    = "\x01"
 )
 
-// Version is the version of the store's format.
-const Version = 1
+const (
+	// Version is the version of the store's format.
+	Version = 1
+	// StateVersion is that of the STATE file, and of the layout of the data folder
+	// around the store. It is here so that package replica need not export it.
+	StateVersion = 1
+)

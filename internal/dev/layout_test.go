@@ -1,0 +1,29 @@
+package dev
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/quorate-ledger/quorate/internal/restore"
+)
+
+func TestAFolderOfALaterReleaseOrOfAnUnfinishedRestoreIsRefused(t *testing.T) {
+	for _, c := range []struct{ name, text, want string }{
+		{"dev.json", `{"replicas":["r1"],"version":2}`, "dev.json has format 2, and this release reads up to 1"},
+		{restore.Unfinished, "", "has not finished"},
+	} {
+		dir := t.TempDir()
+		path := filepath.Join(dir, c.name)
+		if err := os.WriteFile(path, []byte(c.text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if err := Run(t.Context(), Config{Dir: dir}); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("got %v, want %q", err, c.want)
+		}
+		if after, err := os.ReadFile(path); err != nil || string(after) != c.text {
+			t.Errorf("%s became %q, %v", c.name, after, err)
+		}
+	}
+}

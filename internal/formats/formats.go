@@ -1,0 +1,36 @@
+// Package formats lists the version of everything that Quorate stores or sends.
+//
+// Each format's own package refuses a higher version than the one listed here,
+// names both, and leaves the data as it is.
+package formats
+
+import (
+	"github.com/quorate-ledger/quorate/internal/backup"
+	"github.com/quorate-ledger/quorate/internal/dev"
+	"github.com/quorate-ledger/quorate/internal/front"
+	"github.com/quorate-ledger/quorate/internal/journal"
+	"github.com/quorate-ledger/quorate/internal/ledger"
+	"github.com/quorate-ledger/quorate/internal/store"
+	"github.com/quorate-ledger/quorate/internal/wire"
+)
+
+// Format is a layout on disk or on the wire, and the version that this release writes.
+type Format struct {
+	Name    string `json:"name"`
+	Version int    `json:"version"`
+}
+
+// All returns those on disk first.
+func All() []Format {
+	return []Format{
+		{"state", store.StateVersion},
+		{"journal", journal.Version},
+		{"store", store.Version},
+		{"pebble", int(store.PebbleVersion)},
+		{"ledger", ledger.FormatVersion},
+		{"backup", backup.Version},
+		{"dev", dev.LayoutVersion},
+		{"wire", wire.Version},
+		{"forward", front.ForwardVersion},
+	}
+}
