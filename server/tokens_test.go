@@ -20,7 +20,7 @@ func TestATokenIsShownOnceAndStoredHashed(t *testing.T) {
 	g.do("GET /v1/tokens", "").is(200, "items.#=2", "items.0.expires_at=", "items.1.expires_at="+made.get("expires_at"), "items.1.secret=")
 	stored, err := g.memory.store.Get(t.Context(), tokens.Key)
 	if err != nil || !bytes.Contains(stored[0].Value, []byte("audit")) || bytes.Contains(stored[0].Value, []byte(made.get("secret")[3:20])) {
-		t.Errorf("stored %q, %v", stored, err)
+		t.Errorf("stored %v, %v", stored, err)
 	}
 	for range 2 {
 		g.do("DELETE /v1/tokens/ci", "").is(200, "name=ci", "secret=")

@@ -143,13 +143,13 @@ func (r *reading) judge(hash Hash, now time.Time) (*Pass, error) {
 	}
 }
 
-// await returns a reading that began no earlier than since.
+// await returns a reading that began after since.
 func (k *Keeper) await(ctx context.Context, since time.Time) (*reading, error) {
 	ctx, cancel := context.WithTimeout(ctx, waitMax)
 	defer cancel()
 	for {
 		r := k.latest.Load()
-		if !r.began.Before(since) {
+		if r.began.After(since) {
 			return r, nil
 		}
 		select {
