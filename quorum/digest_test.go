@@ -32,6 +32,7 @@ func TestReplicaThatAQuorumContradictsIsRebuilt(t *testing.T) {
 	expect(t, "it came from a checkpoint", f.said("sending r1 a checkpoint of 1 records"), true)
 	expect(t, "r1 shows", s.stored("r1", "k"), "v@1")
 	expect(t, "replicas rebuilt", len(rebuilt), 1)
+	expect(t, "disagreements counted", f.disagreements, 1)
 }
 
 func TestOneDigestAgainstAnotherBlamesNobodyAndVerifiesNothing(t *testing.T) {
@@ -41,6 +42,7 @@ func TestOneDigestAgainstAnotherBlamesNobodyAndVerifiesNothing(t *testing.T) {
 	position := f.propose("k", "v", 1)
 	s.never("a verdict is reached", func() bool { return len(rebuilt) > 0 || f.Verified() >= position })
 	expect(t, "the operator is told", f.said("have different digests"), true)
+	expect(t, "disagreements counted", f.disagreements, 1)
 	s.start("r3")
 	s.until("the third replica decides", func() bool { return rebuilt["r1"] })
 }

@@ -48,8 +48,9 @@ type front struct {
 	stage *stage
 	name  string
 	// connections are by the replica's name.
-	connections map[string]uint64
-	notices     []string
+	connections   map[string]uint64
+	notices       []string
+	disagreements int
 }
 
 // packet is a message between a front and a replica, in either direction.
@@ -208,6 +209,7 @@ func (s *stage) settle() {
 func (f *front) send() bool {
 	f.dial()
 	ready := f.Ready()
+	f.disagreements += ready.Disagreements
 	for _, notice := range ready.Notices {
 		f.notices = append(f.notices, notice.Text)
 	}

@@ -82,7 +82,7 @@ func queued(t *testing.T, q *queue, bodies ...string) *entry {
 	if err != nil {
 		t.Fatal(err)
 	}
-	e, p := q.add(request, 1, false)
+	e, p := q.add(request, 1, false, trace{})
 	if p != nil {
 		t.Fatal(p)
 	}

@@ -28,7 +28,7 @@ func (s *server) writeBatch(c *call) error {
 	if err != nil {
 		return err
 	}
-	request.Key = key
+	request.Key, c.trace.request = key, request
 	if why := request.CheckKey(); why != nil {
 		return batchRefusal(why, key)
 	}

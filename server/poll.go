@@ -14,6 +14,7 @@ import (
 // after its receipt is stored, so in this order it is never missed in both.
 func (s *server) poll(c *call) error {
 	id := c.path[0]
+	c.trace.polled = id
 	wait, err := parseWait(c)
 	if err != nil {
 		return err

@@ -8,7 +8,6 @@ import (
 	"strconv"
 
 	"github.com/labstack/echo/v4"
-	"go.uber.org/zap"
 
 	"github.com/quorate-ledger/quorate/api"
 	"github.com/quorate-ledger/quorate/internal/front"
@@ -114,31 +113,26 @@ func rejection(id string, code ledger.Code, detail string) *api.Problem {
 	return p
 }
 
-// answerError is echo's error handler.
-func (s *server) answerError(err error, c echo.Context) {
-	r := c.Request()
-	if c.Response().Committed {
-		s.log.Debug("answer cut short", zap.String("path", r.URL.Path), zap.Error(err))
-		return
-	}
-	var p *api.Problem
+// sendProblem answers with the problem for cause. An error means that the answer was cut short.
+func sendProblem(c *call, cause error) (*api.Problem, error) {
+	r, w := c.web.Request(), c.web.Response()
+	var p api.Problem
 	switch {
-	case errors.Is(err, echo.ErrNotFound):
-		p = problem(http.StatusNotFound, api.CodeUnknownRoute,
+	case errors.Is(cause, echo.ErrNotFound):
+		p = *problem(http.StatusNotFound, api.CodeUnknownRoute,
 			"no route has the path %s; /openapi.yaml lists them, and a / inside an id is written %%2F", quote(r.URL.EscapedPath()))
-	case errors.Is(err, echo.ErrMethodNotAllowed):
-		p = problem(http.StatusMethodNotAllowed, api.CodeMethodNotAllowed, "%s does not take the method %s; use one of %s",
-			quote(r.URL.EscapedPath()), quote(r.Method), c.Response().Header().Get(echo.HeaderAllow))
+	case errors.Is(cause, echo.ErrMethodNotAllowed):
+		p = *problem(http.StatusMethodNotAllowed, api.CodeMethodNotAllowed, "%s does not take the method %s; use one of %s",
+			quote(r.URL.EscapedPath()), quote(r.Method), w.Header().Get(echo.HeaderAllow))
 	default:
-		p = problemFor(err)
+		p = *problemFor(cause)
 	}
-	switch p.Status {
-	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
-		c.Response().Header().Set(echo.HeaderRetryAfter, "1")
-	case http.StatusInternalServerError:
-		s.log.Error("request failed", zap.String("method", r.Method), zap.String("path", r.URL.Path), zap.Error(err))
+	if p.Status == http.StatusTooManyRequests || p.Status == http.StatusServiceUnavailable {
+		w.Header().Set(echo.HeaderRetryAfter, "1")
 	}
-	if err := sendJSON(c.Response(), p.Status, problemType, p); err != nil {
-		s.log.Debug("answer cut short", zap.String("path", r.URL.Path), zap.Error(err))
+	// Not on a rejection, which is the same for every retry.
+	if p.Status >= http.StatusInternalServerError {
+		p.RequestID = c.trace.requestID()
 	}
+	return &p, sendJSON(w, p.Status, problemType, &p)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/cenkalti/backoff/v4"
@@ -20,6 +21,8 @@ type queue struct {
 	limits   limits
 	log      *zap.Logger
 	refusals refusals
+	// waiting repeats mu.operations, and abandoned counts those given up, for the metrics.
+	waiting, abandoned atomic.Int64
 
 	// wake tells the dispatcher of a new entry, or that the queue is closing.
 	wake    chan struct{}
@@ -40,6 +43,8 @@ type queue struct {
 type entry struct {
 	request *ledger.Request
 	bytes   int
+	// trace is that of the call that added the entry.
+	trace trace
 	// done is closed when the entry leaves the queue, with or without a reply.
 	done chan struct{}
 
@@ -61,7 +66,7 @@ func newQueue(b submitter, l limits, log *zap.Logger) *queue {
 
 // add queues a request whose body had the given size. It returns neither an
 // entry nor a problem if the request is already queued, and renews its life.
-func (q *queue) add(request *ledger.Request, bytes int, ackAll bool) (*entry, *api.Problem) {
+func (q *queue) add(request *ledger.Request, bytes int, ackAll bool, from trace) (*entry, *api.Problem) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	if e := q.mu.pending.repeated(request); e != nil {
@@ -78,13 +83,14 @@ func (q *queue) add(request *ledger.Request, bytes int, ackAll bool) (*entry, *a
 		return nil, overloaded("the async queue is full, with %d operations in %d bytes", q.mu.operations, q.mu.bytes)
 	}
 	e := &entry{
-		request: request, bytes: bytes, ackAll: ackAll,
+		request: request, bytes: bytes, trace: from, ackAll: ackAll,
 		expires: time.Now().Add(q.limits.asyncLife), done: make(chan struct{}),
 	}
 	q.mu.pending.add(e)
 	q.mu.entries = append(q.mu.entries, e)
 	q.mu.operations += weight(request)
 	q.mu.bytes += bytes
+	q.waiting.Store(int64(q.mu.operations))
 	q.signal()
 	return e, nil
 }
@@ -188,17 +194,15 @@ func (q *queue) nextRound() (r round, closing bool) {
 
 // dropExpired looks at every entry, because a renewed one outlives younger ones.
 func (q *queue) dropExpired() {
-	now, operations, aborted := time.Now(), q.mu.operations, q.ctx.Err() != nil
+	now, aborted := time.Now(), q.ctx.Err() != nil
 	q.mu.entries = slices.DeleteFunc(q.mu.entries, func(e *entry) bool {
 		expired := aborted || now.After(e.expires)
 		if expired {
+			q.abandon(e)
 			q.finish(e)
 		}
 		return expired
 	})
-	if dropped := operations - q.mu.operations; dropped > 0 {
-		q.log.Warn("gave up on async operations; their callers must submit them again", zap.Int("operations", dropped))
-	}
 }
 
 func (q *queue) submit(r round) error {
@@ -224,6 +228,7 @@ func (q *queue) submit(r round) error {
 			q.refusals.remember(e.request, &e.reply)
 		}
 		q.refusals.forget(e.request, &e.reply)
+		q.logFate(e)
 		q.finish(e)
 	}
 	q.mu.entries = slices.Delete(q.mu.entries, kept, len(replies))
@@ -235,5 +240,6 @@ func (q *queue) finish(e *entry) {
 	q.mu.pending.remove(e)
 	q.mu.operations -= weight(e.request)
 	q.mu.bytes -= e.bytes
+	q.waiting.Store(int64(q.mu.operations))
 	close(e.done)
 }

@@ -1,10 +1,179 @@
 package server
 
-import "github.com/labstack/echo/v4"
+import (
+	"encoding/binary"
+	"encoding/hex"
+	"math/rand/v2"
+	"net/http"
+	"strings"
+	"time"
 
-type trace struct{}
+	"github.com/labstack/echo/v4"
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
 
-// observed returns the handler of r, which counts and logs each call of run.
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/ledger"
+)
+
+const (
+	requestIDBytesMax = 128
+	// loggedIDsMax is how many of a batch's ids a line shows.
+	loggedIDsMax = 10
+	// linesPerSecondMax bounds each kind of line, so that a flood of one kind
+	// neither fills the disk nor crowds out the others.
+	linesPerSecondMax = 200
+	// statusCallerLeft stands for an answer that nobody waited for, as in nginx.
+	statusCallerLeft = 499
+)
+
+// trace is what the log says of a call. It never has a header, a query or a body.
+type trace struct {
+	// id is an array so that it can be the header's value with no allocation.
+	id    [1]string
+	began time.Time
+	// request is set once a write has been decoded, and polled by a poll.
+	request *ledger.Request
+	polled  string
+}
+
+func (t *trace) requestID() string { return t.id[0] }
+
+// begin names the call, and tells its caller the name.
+func (c *call) begin() {
+	c.trace.began = time.Now()
+	if given := c.web.Request().Header[api.HeaderRequestID]; len(given) == 1 && saneRequestID(given[0]) {
+		c.trace.id[0] = given[0]
+	} else {
+		c.trace.id[0] = newRequestID()
+	}
+	c.web.Response().Header()[api.HeaderRequestID] = c.trace.id[:]
+}
+
+func saneRequestID(id string) bool {
+	return id != "" && len(id) <= requestIDBytesMax && !strings.ContainsFunc(id, func(r rune) bool {
+		return (r < '0' || r > '9') && (r < 'a' || r > 'z') && (r < 'A' || r > 'Z') && !strings.ContainsRune("-_.:/+=@", r)
+	})
+}
+
+// newRequestID need not be secret, only unlikely to repeat within a log.
+func newRequestID() string {
+	var random [8]byte
+	var text [2 * len(random)]byte
+	binary.LittleEndian.PutUint64(random[:], rand.Uint64())
+	hex.Encode(text[:], random[:])
+	return string(text[:])
+}
+
+// observed returns the handler of r, which answers, counts and logs each call of run.
 func (s *server) observed(r *route, run func(*route, *call) error) echo.HandlerFunc {
-	return func(web echo.Context) error { return run(r, &call{web: web}) }
+	m := s.metered().forRoute(r.method + " " + r.path)
+	return func(web echo.Context) error {
+		c := &call{web: web}
+		c.begin()
+		s.conclude(m, r, c, run(r, c))
+		return nil
+	}
+}
+
+// answerError is echo's error handler. It gets only what no route has taken:
+// unknown paths and methods, and forwarded calls that are turned away.
+func (s *server) answerError(err error, web echo.Context) {
+	c := &call{web: web}
+	c.begin()
+	s.conclude(s.metered().forRoute("other"), &route{}, c, err)
+}
+
+// conclude ends a call whose handler has returned err.
+func (s *server) conclude(m *routeMeters, r *route, c *call, err error) {
+	left := err != nil && c.context().Err() != nil
+	var p *api.Problem
+	if err != nil && !c.web.Response().Committed {
+		p, err = sendProblem(c, err)
+	}
+	status, took := c.web.Response().Status, time.Since(c.trace.began)
+	switch {
+	case status == http.StatusServiceUnavailable && left:
+		// The caller's own leaving ended the wait, which says nothing of the cluster.
+		status = statusCallerLeft
+	case p != nil && r.path != "/readyz":
+		m.errors.WithLabelValues(string(p.Code)).Inc()
+	}
+	m.count(status, took)
+
+	line := s.lineFor(r, status, p)
+	if line == nil {
+		return
+	}
+	fields := append(c.trace.fields(), zap.String("route", m.name), zap.Int("status", status),
+		zap.Duration("duration", took), zap.String("remote", c.web.Request().RemoteAddr))
+	if c.caller.name != "" {
+		fields = append(fields, zap.String("caller", c.caller.name))
+	}
+	// A path or a detail can repeat what a caller typed, which may be a token in
+	// the wrong place. So they are shown only where the server has vouched for them.
+	if r.role == roleAdmin && status < http.StatusBadRequest {
+		fields = append(fields, zap.String("path", c.web.Request().URL.Path))
+	}
+	if p != nil {
+		if fields = append(fields, zap.String("code", string(p.Code))); p.Status >= http.StatusInternalServerError {
+			fields = append(fields, zap.String("detail", p.Detail))
+		}
+	}
+	line.Write(append(fields, zap.NamedError("cut_short", err))...)
+}
+
+// lineFor returns the line that a call deserves, or nil.
+func (s *server) lineFor(r *route, status int, p *api.Problem) *zapcore.CheckedEntry {
+	log := s.meters.log
+	switch {
+	case r.role == roleAdmin && status < http.StatusBadRequest:
+		// No flood may hide what an admin did.
+		return s.log.Check(zap.InfoLevel, "admin action")
+	case status == http.StatusInternalServerError:
+		return log.Check(zap.ErrorLevel, "request failed")
+	case r.role == roleAdmin && (status == http.StatusUnauthorized || status == http.StatusForbidden):
+		return log.Check(zap.WarnLevel, "admin action refused")
+	case r.role == roleAdmin:
+		return log.Check(zap.WarnLevel, "admin action failed")
+	case p != nil && p.Code == api.CodeOutcomeUnknown:
+		return log.Check(zap.WarnLevel, "outcome unknown")
+	case status > http.StatusInternalServerError && r.path != "/readyz": // There a 503 is the answer.
+		return log.Check(zap.WarnLevel, "request not served")
+	}
+	return log.Check(zap.DebugLevel, "request")
+}
+
+// fields names the request and its operations.
+func (t *trace) fields() []zap.Field {
+	fields := []zap.Field{zap.String("request_id", t.requestID())}
+	switch {
+	case t.polled != "":
+		return append(fields, zap.String("operation_id", t.polled[:min(len(t.polled), api.MaxIDBytes)]))
+	case t.request == nil:
+		return fields
+	case t.request.Key != "":
+		fields = append(fields, zap.String("batch_key", t.request.Key))
+	}
+	ops := t.request.Operations
+	if len(ops) == 1 {
+		return append(fields, zap.String("operation_id", ops[0].ID))
+	}
+	ids := make([]string, min(len(ops), loggedIDsMax))
+	for i := range ids {
+		ids[i] = ops[i].ID
+	}
+	return append(fields, zap.Int("operations", len(ops)), zap.Strings("operation_ids", ids))
+}
+
+// bounded returns log with at most linesPerSecondMax lines of each message and level.
+func bounded(log *zap.Logger, dropped func()) *zap.Logger {
+	return log.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
+		return zapcore.NewSamplerWithOptions(core, time.Second, linesPerSecondMax, 0,
+			zapcore.SamplerHook(func(_ zapcore.Entry, decision zapcore.SamplingDecision) {
+				if decision&zapcore.LogDropped != 0 {
+					dropped()
+				}
+			}))
+	}))
 }

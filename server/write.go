@@ -30,6 +30,7 @@ func (s *server) write(c *call, f *form) error {
 	if op.ID == "" {
 		op.ID = newID()
 	}
+	c.trace.request = request
 	if options.async {
 		return s.writeAsync(c, request, options.ackAll)
 	}
@@ -86,7 +87,7 @@ func (s *server) writeAsync(c *call, request *ledger.Request, ackAll bool) error
 
 // enqueue queues a request, and returns its reply if that comes at once.
 func (s *server) enqueue(c *call, request *ledger.Request, ackAll bool) (ledger.Reply, *api.Problem) {
-	e, p := s.queue.add(request, len(c.body), ackAll)
+	e, p := s.queue.add(request, len(c.body), ackAll, c.trace)
 	if e == nil {
 		return ledger.Reply{}, p
 	}
