@@ -64,6 +64,8 @@ type Report struct {
 	State ReportState `json:"state"`
 	// Progress runs from 0 to 1.
 	Progress float64 `json:"progress"`
+	// Waiting says why a running report is not advancing, such as a broker that is down.
+	Waiting string `json:"waiting,omitempty"`
 	// Sequence is the last of the history that the report covers.
 	Sequence  uint64        `json:"sequence"`
 	Submitted time.Time     `json:"submitted"`
