@@ -168,3 +168,29 @@ func TestFeedDeliversEverySequenceInOrderThroughKills(t *testing.T) {
 
 	startCluster(t, shape{replicas: 1, fronts: 1}).cli("feed", "--nats", broker.URL).fails("is fed by cluster", "--stream")
 }
+
+func TestFeedWithTLSUsesItsTokenUntilThatIsRevoked(t *testing.T) {
+	t.Parallel()
+	address := testport.Reserve(t)
+	c, broker := startSecureCluster(t, shape{replicas: 1, fronts: 1}, "--workers", "k1="+address), natstest.Start(t)
+	token, err := c.client.CreateToken(t.Context(), api.NewToken{Name: "feed", Role: api.AccessRead})
+	must(t, err)
+	quorate(t, "feed", "--nats", broker.URL, "--url", c.urls[0], "--tls", c.folder("ca")).fails("unauthenticated")
+
+	feed := &secureNode{cluster: c, address: address, process: newProcess(t, "feed",
+		binary, "feed", "--nats", broker.URL, "--url", c.urls[0], "--tls", c.folder("k1"), "--listen", address)}
+	feed.env = []string{"QUORATE_TOKEN=" + token.Secret}
+	feed.start()
+	c.fund("ana", "1.00")
+	startSubscriber(t, broker.URL).await(2)
+	wantText(t, string(feed.requestAs("monitor", "GET", "/metrics", "").body), "quorate_feed_broker_up 1")
+	if answer := feed.requestAs("ca", "GET", "/metrics", ""); answer.status == http.StatusOK {
+		t.Error("/metrics answers a caller with no certificate")
+	}
+
+	_, err = c.client.RevokeToken(t.Context(), "feed")
+	must(t, err)
+	if status := feed.wait(); status == 0 || !strings.Contains(feed.output(), "unauthenticated") || strings.Contains(feed.output(), token.Secret) {
+		t.Errorf("with its token revoked, the feed ended with status %d and printed:\n%s", status, feed.output())
+	}
+}

@@ -25,7 +25,7 @@ const monitorPatience = 10 * time.Second
 func (f *Feed) Serve(ctx context.Context, listener net.Listener, id *trust.Identity) error {
 	var head atomic.Pointer[uint64]
 	routes := http.NewServeMux()
-	routes.Handle("GET /metrics", trust.Guard(id, metrics.Handler(f.registry(&head))))
+	routes.Handle("GET /metrics", trust.Guard(id, metrics.Handler(f.registry(&head, id))))
 	routes.HandleFunc("GET /livez", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "application/json")
 		_, _ = io.WriteString(w, `{"status":"ok"}`+"\n") // The caller may have left.
@@ -64,8 +64,9 @@ func (f *Feed) watchHead(ctx context.Context, head *atomic.Pointer[uint64]) {
 	}
 }
 
-func (f *Feed) registry(head *atomic.Pointer[uint64]) *prometheus.Registry {
+func (f *Feed) registry(head *atomic.Pointer[uint64], id *trust.Identity) *prometheus.Registry {
 	registry := metrics.NewRegistry()
+	registry.MustRegister(metrics.Expiry(id.Expiry))
 	gauge := func(name, help string, value func() float64) {
 		registry.MustRegister(prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: "quorate_feed_" + name, Help: help}, value))
 	}
