@@ -17,6 +17,7 @@ import (
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 )
 
 var screenshots = flag.String("screenshots", "", "a `folder` for pictures of the dashboard")
@@ -37,7 +38,7 @@ type tab struct {
 }
 
 // openDashboard starts Chromium, and opens a page such as "holders?id=ana".
-func openDashboard(t *testing.T, front *node, page string) *tab {
+func openDashboard(t *testing.T, front interface{ url() string }, page string, extra ...chromedp.ExecAllocatorOption) *tab {
 	t.Helper()
 	path, err := exec.LookPath("chromium")
 	if err != nil {
@@ -56,7 +57,7 @@ func openDashboard(t *testing.T, front *node, page string) *tab {
 		chromedp.Flag("disable-sync", true),
 		chromedp.Flag("no-proxy-server", true),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
-	})
+	}, extra)
 	browser, stop := chromedp.NewExecAllocator(context.Background(), options...)
 	t.Cleanup(stop)
 	return newTab(browser, t, front.url(), page)
@@ -187,6 +188,29 @@ func (b *tab) preferScheme(scheme string) {
 		Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}},
 	})
 	must(b.t, err)
+}
+
+// pictures checks that the page fits each screen, and saves it in each look.
+func (b *tab) pictures(name string) {
+	b.t.Helper()
+	for _, look := range []struct {
+		scheme string
+		width  int64
+	}{{"light", 375}, {"dark", 1280}, {"light", 1280}} {
+		b.preferScheme(look.scheme)
+		b.do(chromedp.EmulateViewport(look.width, 800))
+		b.await(fmt.Sprint("document.documentElement.scrollWidth <= ", look.width))
+		b.picture(fmt.Sprintf("%s-%s-%d", name, look.scheme, look.width))
+	}
+}
+
+// enter types over what a field has.
+func (b *tab) enter(name, text string) {
+	b.t.Helper()
+	selector := "main [name=" + name + "]"
+	b.do(chromedp.Focus(chromedp.CSS(selector)))
+	b.await(fmt.Sprintf("!document.querySelector(%q).select()", selector))
+	b.do(chromedp.KeyEvent(kb.Backspace + text))
 }
 
 // picture saves the page, if -screenshots asks for that.

@@ -1,6 +1,8 @@
 // Calls to the front that served the page. Every call is short: a stream or a long poll in
 // each tab would use up the six connections that a browser allows to one host.
 
+import { lock, session } from './session.js';
+
 const patienceMs = 8000;
 
 /** An error answer, or with status 0 the lack of any answer. */
@@ -16,15 +18,18 @@ export class Problem extends Error {
 /** A template tag that percent-encodes values. @param {TemplateStringsArray} parts @param {...string} values @returns {string} */
 export const path = (parts, ...values) => String.raw(parts, ...values.map(encodeURIComponent));
 
-/** @param {string} url @param {RequestInit} [options] @returns {Promise<any>} */
-export async function call(url, options) {
+/** @param {string} url @param {RequestInit} [options] @param {string} [token] one to try in place of the session's @returns {Promise<any>} */
+export async function call(url, options, token = session.token) {
+  const headers = { ...options?.headers, ...(token && { Authorization: `Bearer ${token}` }) };
   let response, body;
   try {
-    response = await fetch(url, { cache: 'no-store', signal: AbortSignal.timeout(patienceMs), ...options });
+    response = await fetch(url, { cache: 'no-store', signal: AbortSignal.timeout(patienceMs), ...options, headers });
     body = await response.json();
   } catch {
     throw new Problem(0, 'no_answer', 'The front does not answer.');
   }
+  // A late refusal of an earlier token must not end the session of this one.
+  if (response.status === 401 && token === session.token && !session.locked) lock(token && body.detail);
   if (!response.ok) throw new Problem(response.status, body.code, body.detail);
   return body;
 }

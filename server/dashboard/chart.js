@@ -1,4 +1,4 @@
-// Step charts. The plot is 1,000 units each way and stretches; the labels are HTML, and do not.
+// Step and bar charts. A plot is 1,000 units wide and stretches; the labels are HTML, and do not.
 
 import { amount, compare, units } from './amount.js';
 import { h, svg } from './dom.js';
@@ -65,4 +65,29 @@ export function balanceChart(entries, asset) {
   const steps = balances.map((balance, i) => ({ from: x(i), to: x(i + 1), y: 1000n - ((units(balance) - units(low)) * 1000n) / range }));
   const axes = { top: amount(high, asset), bottom: amount(low, asset), left: time(entries.at(-1).time), right: time(entries[0].time) };
   return frame(`The balance after each entry, between ${low} and ${high} ${asset}`, axes, trace(steps, 'accent'));
+}
+
+/**
+ * Charts decimals of any scale as bars from zero.
+ * @param {string} title @param {{label: string, value: string|null}[]} bars @param {string} note @returns {HTMLElement}
+ */
+export function barChart(title, bars, note) {
+  const scaleOf = (text) => text.split('.')[1]?.length ?? 0;
+  const texts = bars.map((bar) => bar.value ?? '0');
+  const scale = Math.max(...texts.map(scaleOf));
+  const values = texts.map((text) => units(text) * 10n ** BigInt(scale - scaleOf(text)));
+  const low = values.reduce((a, b) => (b < a ? b : a), 0n);
+  const range = values.reduce((a, b) => (b > a ? b : a), 0n) - low || 1n;
+  const x = (value) => ((value - low) * 1000n) / range;
+  const mark = (value) => {
+    const [from, to] = value < 0n ? [x(value), x(0n)] : [x(0n), x(value)];
+    // What is not zero stays visible.
+    return svg(value < 0n ? 'rect.bad' : 'rect.accent', { x: from, width: to - from || (value ? 1 : 0), height: 1 });
+  };
+  return h('figure.chart',
+    h('div.bars', bars.map((bar, i) => [
+      h('bdi', { title: bar.label }, bar.label),
+      svg('svg', { viewBox: '0 0 1000 1', preserveAspectRatio: 'none', 'aria-hidden': 'true' }, mark(values[i])),
+      h('span.number', bar.value == null ? '–' : amount(bar.value))])),
+    h('figcaption.axis', h('code', title), note && `. ${note}`));
 }

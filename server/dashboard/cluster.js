@@ -4,8 +4,9 @@ import { timeChart } from './chart.js';
 import { diagram, tones } from './diagram.js';
 import { h, show } from './dom.js';
 import { openForm } from './form.js';
-import { button, card, count, empty, heading, loading, time, words } from './parts.js';
+import { card, count, empty, heading, loading, time, words, writeButton } from './parts.js';
 import { pulse } from './pulse.js';
+import { denial } from './session.js';
 
 /** @typedef {import('./dom.js').Child} Child */
 
@@ -73,10 +74,11 @@ export function clusterPage() {
     show(body, summary(cluster, activity),
       h('div.split.wide-left',
         card('Fronts and replicas', 'Position and lag count batches', diagram(cluster, activity.front, tick),
+          denial('admin') && h('footer', 'Fail and Restore need the role admin.'),
           cluster.detail && h('footer.problem', words(cluster.detail))),
         events(activity)),
       h('div.split', charts(activity.front)));
   };
-  const top = heading('Cluster', 'Fail a replica, move some money, and watch it catch up.', button('Transfer', () => openForm('transfer'), '.primary'));
+  const top = heading('Cluster', 'Fail a replica, move some money, and watch it catch up.', writeButton('Transfer', () => openForm('transfer'), '.primary'));
   return { title: 'Cluster', content: [top, body], tick };
 }

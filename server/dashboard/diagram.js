@@ -4,6 +4,7 @@ import { call, path } from './api.js';
 import { h, svg } from './dom.js';
 import { badge, count, words } from './parts.js';
 import { poll } from './pulse.js';
+import { denial } from './session.js';
 
 /** The tone of each state of a replica, a front or the cluster. */
 export const tones = {
@@ -44,6 +45,7 @@ function replicaNode(replica, newest, redraw) {
   const { name, state } = replica;
   const lag = newest - replica.position;
   const action = state === 'failed' ? 'restore' : 'fail';
+  const denied = denial('admin');
   const fact = (term, value) => h('div', h('dt', term), h('dd', value));
   return h(`div.node.replica.${tones[state]}`, { 'data-key': name },
     h('div.title', h('h3', name), badge(tones[state], words(state))),
@@ -59,9 +61,10 @@ function replicaNode(replica, newest, redraw) {
     h(`button.small${action === 'restore' ? '.primary' : ''}`, {
       type: 'button',
       'aria-label': `${words(action)} ${name}`,
-      'aria-disabled': (switching.has(name) || state === 'down') && 'true',
+      'aria-disabled': (switching.has(name) || state === 'down' || denied !== '') && 'true',
+      title: denied || null,
       // The second click of a double click would find the opposite button.
-      onclick: (event) => event.detail < 2 && state !== 'down' && switchReplica(name, action, redraw),
+      onclick: (event) => event.detail < 2 && state !== 'down' && !denied && switchReplica(name, action, redraw),
     }, words(action)));
 }
 

@@ -4,7 +4,7 @@ import { list } from './api.js';
 import { h } from './dom.js';
 import { openForm } from './form.js';
 import { holderPart } from './holder.js';
-import { badge, button, empty, heading, live, showMore } from './parts.js';
+import { badge, empty, heading, live, showMore, writeButton } from './parts.js';
 import { href, route } from './route.js';
 
 const pageSize = 50;
@@ -49,7 +49,7 @@ export function holdersPage() {
     parts: [found, chosen],
     content: [
       heading('Holders', 'Balances, statements, and what each replica has.',
-        button('Register', () => openForm('register')), button('Transfer', transfer, '.primary')),
+        writeButton('Register', () => openForm('register')), writeButton('Transfer', transfer, '.primary')),
       h('div.split.narrow-left', h('section.card', { 'aria-label': 'Search' }, h('div.search', search), found.node), chosen.node),
     ],
   };

@@ -5,12 +5,17 @@ import { h, show } from './dom.js';
 import { holdersPage } from './holders.js';
 import { marketPage } from './market.js';
 import { badge, empty } from './parts.js';
-import { pulse, startPolling } from './pulse.js';
+import { forget, poll, pulse, startPolling } from './pulse.js';
 import { referencePage } from './reference.js';
+import { reportsPage } from './reports.js';
 import { route } from './route.js';
+import { denial, session, watchSession } from './session.js';
+import { callerView, signInPage } from './signin.js';
 import { startTheme } from './theme.js';
 
-const pages = new Map([['cluster', clusterPage], ['holders', holdersPage], ['market', marketPage], ['api', referencePage]]);
+const pages = new Map([['cluster', clusterPage], ['holders', holdersPage], ['market', marketPage], ['reports', reportsPage], ['api', referencePage]]);
+/** The name of the sign-in page, which no URL can have. */
+const signIn = '?';
 const main = document.querySelector('main');
 
 /** @type {import('./parts.js').Page} */
@@ -22,14 +27,16 @@ const missingPage = () => ({ title: 'Not found', content: empty('There is no suc
 
 /** Follows the URL. A page stays in place while only its parameters change. */
 function navigate() {
-  const name = route().page;
+  // What a page offers depends on the caller's role.
+  if (!session.caller && !session.locked && !pulse.problem) return;
+  const name = session.locked ? signIn : route().page;
   if (name !== pageName) {
     const first = !page;
-    [pageName, page] = [name, (pages.get(name) ?? missingPage)()];
+    [pageName, page] = [name, (name === signIn ? signInPage : pages.get(name) ?? missingPage)()];
     main.replaceChildren(h('div.stack', page.content));
     document.title = `${page.title} · Quorate`;
     for (const link of document.querySelectorAll('.top nav a')) link.ariaCurrent = link.hash === `#/${name}` ? 'page' : null;
-    if (!first) main.focus({ preventScroll: true });
+    if (page.focus || !first) (page.focus ?? main).focus({ preventScroll: true });
     scrollTo(0, 0);
   }
   // Until the first poll, it is not known whether reads can count on a quorum.
@@ -60,14 +67,30 @@ function showHealth() {
     [tone, label] = ['warn', 'Quorum, degraded'];
   }
   show(document.getElementById('health'), badge(tone, label));
-  show(document.getElementById('banner'), notice && h('p', notice));
+  show(document.getElementById('banner'), notice && h('p', notice),
+    denial('write') && h('p.aside', 'You have the role read, which can look and run reports. Moving money needs the role write.'));
+}
+
+/** Starts afresh for a new caller, or for none. The URL stays, so a sign-in returns to the same place. */
+function changeCaller() {
+  forget();
+  // An operation in doubt moves to the tray, where it can be sent again after a sign-in.
+  document.querySelector('dialog')?.close();
+  document.body.classList.toggle('locked', session.locked);
+  show(document.getElementById('caller'), callerView());
+  for (const id of ['health', 'banner']) show(document.getElementById(id));
+  pageName = undefined;
+  navigate();
+  poll();
 }
 
 startTheme(document.getElementById('theme'));
 document.getElementById('skip').onclick = () => main.focus();
 addEventListener('hashchange', navigate);
-navigate();
+watchSession(changeCaller);
 startPolling((changed) => {
+  if (session.locked) return;
+  if (!page) navigate();
   showHealth();
   refresh(changed);
 });

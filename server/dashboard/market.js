@@ -4,7 +4,7 @@ import { amount, compare, percent, price } from './amount.js';
 import { list, path, read } from './api.js';
 import { h } from './dom.js';
 import { openForm } from './form.js';
-import { button, card, count, empty, heading, holderLink, live, showMore, table } from './parts.js';
+import { button, card, count, empty, heading, holderLink, live, showMore, table, writeButton } from './parts.js';
 import { href, route } from './route.js';
 import { tradesPart } from './trades.js';
 
@@ -16,7 +16,7 @@ const pageSize = 50;
 const assetLink = (asset) => h('a', { href: href('market', { asset }), title: `The cap table of ${asset}` }, asset);
 
 /** @param {string} label @param {() => void} onclick @returns {HTMLElement} */
-const buyButton = (label, onclick) => h('button.small', { type: 'button', 'aria-label': label, onclick }, 'Buy');
+const buyButton = (label, onclick) => Object.assign(writeButton('Buy', onclick, '.small'), { ariaLabel: label });
 
 /**
  * A region that shows more of its list on request.
@@ -88,7 +88,7 @@ export function marketPage() {
     parts: [companies, capTable, offers, trades],
     content: [
       heading('Market', 'Shares and cash move together, or not at all.',
-        button('Offer shares', () => openForm('offer')), button('Buy from offers', () => openForm('trade'), '.primary')),
+        writeButton('Offer shares', () => openForm('offer')), writeButton('Buy from offers', () => openForm('trade'), '.primary')),
       h('div.split', card('Companies', 'Choose one for its cap table', companies.node), card('Cap table', null, capTable.node)),
       card('Open offers', 'Cheapest first, for each asset', offers.node),
       card('Recent trades', null, trades.node),

@@ -2,12 +2,13 @@
 
 import { h, show } from './dom.js';
 import { href } from './route.js';
+import { denial } from './session.js';
 
 /** @typedef {import('./dom.js').Child} Child */
 /** @typedef {{node: HTMLElement, failed: boolean, refresh: () => Promise<void>}} Live */
 /**
  * A page's `parts` are refreshed when the ledger or the URL changes, and `tick` runs after every poll.
- * @typedef {{title: string, content: Child, parts?: Live[], tick?: () => void}} Page
+ * @typedef {{title: string, content: Child, parts?: Live[], tick?: () => void, focus?: HTMLElement}} Page
  */
 
 /** @param {string} title @param {string} lead @param {...Child} actions @returns {HTMLElement} */
@@ -29,6 +30,12 @@ export const loading = () => h('div.empty.loading', 'Loading…');
 
 /** @param {string} label @param {() => void} onclick @param {string} [classes] @returns {HTMLElement} */
 export const button = (label, onclick, classes = '') => h(`button${classes}`, { type: 'button', onclick }, label);
+
+/** A button that submits operations, and says why if the caller may not. @type {typeof button} */
+export function writeButton(label, onclick, classes) {
+  const denied = denial('write');
+  return Object.assign(button(label, denied ? null : onclick, classes), denied && { ariaDisabled: 'true', title: denied });
+}
 
 /** Isolated, so that an id cannot reorder the text around it. @param {string} id @returns {HTMLElement} */
 export const holderLink = (id) => h('a.name', { href: href('holders', { id }) }, h('bdi', id));

@@ -1,6 +1,7 @@
-// The one poll of a tab. It slows down while nothing happens, and stops while the tab is hidden.
+// The one poll of a tab. It slows down while nothing happens, and stops while the tab is hidden or signed out.
 
 import { call, setAvailable } from './api.js';
+import { admit, session } from './session.js';
 
 const busyMs = 1000;
 const idleMs = 3000;
@@ -58,12 +59,14 @@ function sample(now) {
 /** Polls at once, and from then on at the usual pace. @returns {Promise<void>} */
 export async function poll() {
   clearTimeout(timer);
+  if (session.locked) return;
   if (polling) {
     again = true;
     return;
   }
   [polling, again] = [true, false];
   try {
+    if (!session.caller) admit(session.token, await call('v1/whoami'));
     const cluster = await call('v1/cluster');
     const activity = await call('v1/cluster/activity');
     Object.assign(pulse, { cluster, activity, problem: null });
@@ -80,6 +83,12 @@ export async function poll() {
   const paceMs = performance.now() - changedAt < calmAfterMs ? busyMs : idleMs;
   if (!document.hidden) timer = setTimeout(poll, again ? 0 : paceMs);
   listener(stamp !== before);
+}
+
+/** Drops what was polled, so that none of it shows to the next caller. */
+export function forget() {
+  Object.assign(pulse, { cluster: null, activity: null, problem: null, samples: [] });
+  [base, stamp] = [];
 }
 
 /** @param {(changed: boolean) => void} onPoll is told whether the ledger or a replica has changed */
