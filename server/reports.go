@@ -1,7 +1,210 @@
 package server
 
-type reports struct{}
+import (
+	"context"
+	"errors"
+	"net/http"
+	"net/url"
+	"strconv"
+	"sync"
+	"time"
 
-func (s *server) startReports(Config) error { return nil }
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/broker"
+	"github.com/quorate-ledger/quorate/internal/jobs"
+	"github.com/quorate-ledger/quorate/internal/jobs/workqueue"
+	"github.com/quorate-ledger/quorate/internal/report"
+)
 
-func reportRoutes() []route { return nil }
+const (
+	reportPageItems = 100
+	// A long poll looks again after an eighth of the time that it has waited, within these bounds.
+	reportPollMin, reportPollMax = 5 * time.Millisecond, 250 * time.Millisecond
+)
+
+type reports struct {
+	once  sync.Once
+	store *jobs.Store
+}
+
+func (s *server) jobs() *jobs.Store {
+	s.reports.once.Do(func() {
+		s.reports.store = jobs.NewStore(s.backend, func() bool { return s.requests.used.Load() > 0 })
+	})
+	return s.reports.store
+}
+
+// startReports has this front coordinate the jobs whenever it is the primary.
+func (s *server) startReports(cfg Config) error {
+	queue, err := s.startReportQueue(cfg)
+	if err != nil {
+		return err
+	}
+	if s.meters.registry != nil {
+		s.meters.registry.MustRegister(s.jobs().Collectors()...)
+	}
+	primary := func() bool {
+		cluster := s.backend.Cluster()
+		return cluster.Available && cluster.Primary == s.name
+	}
+	s.background.Go(func() { jobs.NewCoordinator(s.jobs(), queue, s.log).Run(s.running, primary, s.backend.Changed) })
+	return nil
+}
+
+func (s *server) startReportQueue(cfg Config) (jobs.Queue, error) {
+	if cfg.NATS == "" {
+		local := jobs.NewLocal(s.jobs(), s.log)
+		s.background.Go(func() { local.Run(s.running) })
+		return local, nil
+	}
+	conn, err := broker.Connect(broker.Config{URL: cfg.NATS, Creds: cfg.NATSCreds, CA: cfg.NATSCA}, "quorate front "+s.name, s.log)
+	if err != nil {
+		return nil, err
+	}
+	s.background.Go(func() {
+		<-s.running.Done()
+		conn.Close()
+	})
+	return workqueue.New(conn, func() string { return s.backend.Cluster().ID })
+}
+
+func reportRoutes() []route {
+	return append([]route{
+		{method: http.MethodPost, path: "/v1/reports", handle: (*server).submitReport, role: roleRead},
+		{method: http.MethodGet, path: "/v1/reports", handle: (*server).listReports, role: roleRead, query: []string{"limit", "cursor"}},
+		{method: http.MethodGet, path: "/v1/reports/{id}", handle: (*server).getReport, role: roleRead, query: []string{"wait"}},
+		{method: http.MethodPost, path: "/v1/reports/{id}/cancel", handle: (*server).cancelReport, role: roleRead},
+	}, workerRoutes()...)
+}
+
+func (s *server) submitReport(c *call) error {
+	request, err := decodeReport(c)
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(c.context(), s.limits.submit)
+	defer cancel()
+	job, err := s.jobs().Submit(ctx, request)
+	if fault, ok := errors.AsType[*report.Error](err); ok {
+		return invalid("%s", fault.Detail)
+	}
+	if err != nil {
+		return submitReportProblem(err, request.ID)
+	}
+	c.setHeader("Location", "/v1/reports/"+url.PathEscape(job.ID))
+	c.setHeader("Retry-After", "1")
+	return c.answer(http.StatusAccepted, job)
+}
+
+func submitReportProblem(err error, id string) (p *api.Problem) {
+	switch {
+	case errors.Is(err, jobs.ErrIDReused):
+		p = problem(http.StatusConflict, api.CodeIDReused, "the report %s has another request; give this one an id of its own", quote(id))
+	case errors.Is(err, jobs.ErrTooMany):
+		p = problem(http.StatusTooManyRequests, api.CodeOverloaded,
+			"the cluster is running its limit of %d reports; retry when one has ended, or cancel one", jobs.RunningMax)
+	case errors.Is(err, context.DeadlineExceeded):
+		p = submitProblem(err, id)
+	default:
+		p = problemFor(err)
+	}
+	p.ID = id
+	return p
+}
+
+func (s *server) getReport(c *call) error {
+	wait, err := parseWait(c)
+	if err != nil {
+		return err
+	}
+	job, err := s.readReport(c)
+	if err == nil && wait > 0 && job.State == api.ReportRunning {
+		job, err = s.awaitReport(c, job, wait)
+	}
+	if err != nil {
+		return err
+	}
+	if job.State == api.ReportRunning {
+		c.setHeader("Retry-After", "1")
+	}
+	return c.ok(job)
+}
+
+func (s *server) readReport(c *call) (api.Report, error) {
+	ctx, cancel := context.WithTimeout(c.context(), s.limits.read)
+	defer cancel()
+	job, err := s.jobs().Get(ctx, c.path[0])
+	return job, explainUnknownReport(err, c.path[0])
+}
+
+// awaitReport polls, because a standby does not hear of each commit and a
+// primary under load would hear of far too many.
+func (s *server) awaitReport(c *call, job api.Report, wait time.Duration) (api.Report, error) {
+	ctx, cancel, err := s.becomeWaiter(c)
+	if err != nil {
+		return job, err
+	}
+	defer cancel()
+	c.allowWrite(wait + s.limits.answer)
+	for began := time.Now(); err == nil && job.State == api.ReportRunning && time.Since(began) < wait; {
+		waited := time.Since(began)
+		select {
+		case <-time.After(min(max(waited/8, reportPollMin), reportPollMax, wait-waited)):
+			job, err = s.readReport(c)
+		case <-ctx.Done():
+			return job, nil
+		}
+	}
+	return job, err
+}
+
+func (s *server) cancelReport(c *call) error {
+	if err := scan(c.body, func(in *scanner) {
+		if in.open('{', "no body"); in.more('}') {
+			in.fail("this route takes no fields; send no body")
+		}
+	}); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(c.context(), s.limits.submit)
+	defer cancel()
+	if err := s.jobs().Cancel(ctx, c.path[0]); err != nil {
+		return explainUnknownReport(err, c.path[0])
+	}
+	return s.getReport(c)
+}
+
+func explainUnknownReport(err error, id string) error {
+	if errors.Is(err, jobs.ErrUnknown) {
+		return problem(http.StatusNotFound, api.CodeUnknownReport,
+			"no report has the id %s; the cluster keeps the latest %d, so submit an older one again", quote(id), jobs.KeptMax)
+	}
+	return err
+}
+
+func (s *server) listReports(c *call) error {
+	paging, err := parsePaging(c)
+	if err != nil {
+		return err
+	}
+	if paging.Limit == 0 {
+		paging.Limit = reportPageItems
+	}
+	var before uint64
+	if paging.Cursor != "" {
+		if before, err = strconv.ParseUint(paging.Cursor, 10, 64); err != nil {
+			return invalid("cursor is %s; give the next of an earlier page of reports", quote(paging.Cursor))
+		}
+	}
+	ctx, cancel := context.WithTimeout(c.context(), s.limits.read)
+	defer cancel()
+	items, next, err := s.jobs().List(ctx, before, paging.Limit)
+	if err != nil {
+		return err
+	}
+	page := api.Page[api.Report]{Items: items}
+	if next != 0 {
+		page.Next = strconv.FormatUint(next, 10)
+	}
+	return c.ok(page)
+}

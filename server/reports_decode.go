@@ -1,0 +1,50 @@
+package server
+
+import "github.com/quorate-ledger/quorate/api"
+
+// reportBytesMax is far above what the limits on a request's parts allow.
+const reportBytesMax = 64 << 10
+
+var reportFields = []string{"id", "from", "to", "time_zone", "where", "group_by", "select", "order_by", "limit"}
+
+// decodeReport checks the shape of a request, and gives it its id. Its meaning
+// is for package report to check.
+func decodeReport(c *call) (r api.ReportRequest, err error) {
+	if len(c.body) > reportBytesMax {
+		return r, tooLarge("a report's request is over the limit of %d bytes; shorten its expressions", reportBytesMax)
+	}
+	texts := map[string]*string{"id": &r.ID, "from": &r.From, "to": &r.To, "time_zone": &r.TimeZone, "where": &r.Where}
+	lists := map[string]*[]string{"group_by": &r.GroupBy, "select": &r.Select, "order_by": &r.OrderBy}
+	err = scan(c.body, func(in *scanner) {
+		in.members(reportFields, 0, func(name string) {
+			if text := texts[name]; text != nil {
+				*text = in.text()
+			} else if list := lists[name]; list != nil {
+				for in.open('[', "a list of strings"); in.more(']'); {
+					*list = append(*list, in.text())
+				}
+			} else {
+				r.Limit = int(in.whole(1, api.MaxReportRows))
+			}
+		})
+	})
+	if err == nil {
+		r.ID, err = reportID(c, r.ID)
+	}
+	return r, err
+}
+
+func reportID(c *call, inBody string) (string, error) {
+	options, err := parseWriteOptions(c)
+	switch {
+	case err != nil:
+		return "", err
+	case options.key != "" && inBody != "" && options.key != inBody:
+		return "", invalid(`"id" is %s but the header %s is %s; give only one`, quote(inBody), api.HeaderIdempotencyKey, quote(options.key))
+	case inBody != "":
+		return checkID("id", inBody)
+	case options.key != "":
+		return options.key, nil
+	}
+	return newID(), nil
+}
