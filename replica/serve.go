@@ -17,6 +17,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/quorate-ledger/quorate/internal/durable"
+	"github.com/quorate-ledger/quorate/internal/metrics"
 	"github.com/quorate-ledger/quorate/internal/quickio"
 	"github.com/quorate-ledger/quorate/internal/store"
 	"github.com/quorate-ledger/quorate/internal/trust"
@@ -96,6 +97,7 @@ func Serve(ctx context.Context, cfg Config) error {
 	defer func() { _ = lock.Close() }()
 
 	l := newLoop(node)
+	l.meters.registry.MustRegister(metrics.Expiry(id.Expiry))
 	server := &http.Server{
 		Handler: guard(id, l.routes()), ErrorLog: trust.ErrorLog(cfg.Logger),
 		ReadHeaderTimeout: 5 * time.Second, IdleTimeout: time.Minute,

@@ -11,12 +11,8 @@ import (
 	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
-func listen(address, advertise string) (net.Listener, string, error) {
-	return bind(Config{Listen: address, Advertise: advertise}, nil)
-}
-
-// bind listens, and returns the URL at which others reach the front.
-func bind(cfg Config, id *trust.Identity) (net.Listener, string, error) {
+// listen binds the address, and returns the URL at which others reach the front.
+func listen(cfg Config, id *trust.Identity) (net.Listener, string, error) {
 	if id != nil && strings.HasPrefix(strings.ToLower(cfg.Advertise), "http://") {
 		return nil, "", fmt.Errorf("cannot advertise %q: with --tls the URL begins with https://", cfg.Advertise)
 	}

@@ -40,6 +40,9 @@ type Config struct {
 	// NATS is the URL of a broker that takes the slices of reports to workers.
 	// Without one the front runs them itself.
 	NATS string
+	// NATSCreds is the path of a NATS credentials file, and NATSCA that of the
+	// certificates which a tls:// broker is checked against.
+	NATSCreds, NATSCA string
 	// Logger may be nil.
 	Logger *zap.Logger
 	// Ready, if set, is called with the advertised URL once requests are
@@ -60,7 +63,7 @@ func Run(ctx context.Context, cfg Config) error {
 	if err := id.ShowCallers(cfg.APICert, cfg.APIKey); err != nil {
 		return err
 	}
-	listener, url, err := bind(cfg, id)
+	listener, url, err := listen(cfg, id)
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/quorate-ledger/quorate/internal/broker"
 	"github.com/quorate-ledger/quorate/internal/dev"
 	"github.com/quorate-ledger/quorate/internal/trust"
 )
@@ -31,6 +32,8 @@ loopback unless told --insecure.`,
 	cmd.Flags().StringVar(&cfg.Listen, "listen", "127.0.0.1:7400", "`HOST:PORT` of the first front; port 0 picks a free one")
 	replicas := cmd.Flags().Int("replicas", dev.ReplicasDefault, "number of replicas in a new cluster, from 1 to 7")
 	cmd.Flags().BoolVar(&cfg.Sample, "sample", false, "add EUR, the holders alice, bob and carol, and the company ACME")
+	var nats broker.Config
+	addNATSFlags(cmd, &nats, "`URL` of a NATS broker that takes reports to workers, which dev does not start")
 	var insecure bool
 	addInsecureFlag(cmd, &insecure)
 	logs := addLogFlags(cmd)
@@ -43,8 +46,7 @@ loopback unless told --insecure.`,
 			return fmt.Errorf(`will not listen on %s: %w; "dev" has no TLS, so listen on 127.0.0.1, or set a cluster up with "quorate init", `+
 				"or give --insecure if you trust everyone on the network", cfg.Listen, trust.ErrExposed)
 		}
-		// The shell may be set up for a real cluster, which the children must not take for theirs.
-		if err := os.Unsetenv("QUORATE_TLS"); err != nil {
+		if err := prepareDevEnvironment(nats); err != nil {
 			return err
 		}
 		if cfg.Program, err = os.Executable(); err != nil {
@@ -60,6 +62,14 @@ loopback unless told --insecure.`,
 		return dev.Run(cmd.Context(), cfg)
 	}
 	return cmd
+}
+
+// prepareDevEnvironment sets what the children inherit. The shell may be set up
+// for a real cluster's TLS, and a broker's URL may hold a password, which a
+// command line would show to every user.
+func prepareDevEnvironment(nats broker.Config) error {
+	return errors.Join(os.Unsetenv("QUORATE_TLS"), os.Setenv("QUORATE_SERVER_NATS", nats.URL),
+		os.Setenv("QUORATE_SERVER_NATS_CREDS", nats.Creds), os.Setenv("QUORATE_SERVER_NATS_CA", nats.CA))
 }
 
 // addLifelineFlag lets dev run cmd as a child. The function that it returns

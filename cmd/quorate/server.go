@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/quorate-ledger/quorate/internal/broker"
 	"github.com/quorate-ledger/quorate/server"
 )
 
@@ -32,7 +33,8 @@ then use https and need a token.`,
 	cmd.Flags().StringVar(&cfg.Listen, "listen", "127.0.0.1:7400", "`HOST:PORT` to serve on; port 0 picks a free one and prints it")
 	cmd.Flags().StringVar(&cfg.Advertise, "advertise", "", "`URL` at which other fronts reach this one (default from --listen)")
 	cmd.Flags().StringSliceVar(&cfg.Hosts, "hosts", nil, "further `NAMES` under which callers reach this front, such as a proxy's")
-	cmd.Flags().StringVar(&cfg.NATS, "nats", "", "`URL` of a NATS broker that takes reports to workers (default: run them here)")
+	var nats broker.Config
+	addNATSFlags(cmd, &nats, "`URL` of a NATS broker that takes reports to workers (default: run them here)")
 	addTLSFlags(cmd, &cfg.TLS, &cfg.Insecure)
 	cmd.Flags().StringVar(&cfg.APICert, "api-cert", "", "PEM `FILE` of a certificate to show callers, such as one from a public authority (needs --tls)")
 	cmd.Flags().StringVar(&cfg.APIKey, "api-key", "", "PEM `FILE` of the key of --api-cert")
@@ -46,6 +48,7 @@ then use https and need a token.`,
 		if cfg.Replicas, err = parseReplicas(*replicas); err != nil {
 			return err
 		}
+		cfg.NATS, cfg.NATSCreds, cfg.NATSCA = nats.URL, nats.Creds, nats.CA
 		cfg.Ready = printChosenPort(cmd, cfg.Listen)
 		tuneCollector(400 << 20)
 		return server.Run(lifetime(), cfg)

@@ -9,14 +9,20 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"strconv"
 	"sync"
 
 	"go.uber.org/zap"
 
+	"github.com/quorate-ledger/quorate/internal/codec"
 	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
+// MessageVersion is the version of the election's messages.
+const MessageVersion = 1
+
 const (
+	versionHeader   = "Quorate-Version"
 	electionPath    = "/election"
 	messageBytesMax = 4096
 )
@@ -96,6 +102,7 @@ func (n *network) do(ctx context.Context, client *http.Client, method, place str
 	if err != nil {
 		return 0, err
 	}
+	request.Header.Set(versionHeader, strconv.Itoa(MessageVersion))
 	response, err := client.Do(request)
 	if err == nil {
 		defer response.Body.Close()
@@ -126,7 +133,14 @@ func (w *watchdog) handler() http.Handler {
 		}
 	})
 	mux.Handle("GET /metrics", trust.Guard(w.network.identity, w.metricsHandler()))
+	var warnOnce sync.Once
 	vote := http.HandlerFunc(func(rw http.ResponseWriter, r *http.Request) {
+		version, _ := strconv.ParseUint(r.Header.Get(versionHeader), 10, 64)
+		if err := codec.CheckVersion("the message", version, MessageVersion); err != nil {
+			warnOnce.Do(func() { w.log.Warn("ignoring a newer watchdog", zap.Error(err)) })
+			http.Error(rw, err.Error(), http.StatusUpgradeRequired)
+			return
+		}
 		var m message
 		if err := json.NewDecoder(io.LimitReader(r.Body, messageBytesMax)).Decode(&m); err != nil || !w.knows(m) {
 			http.Error(rw, "not a message from a watchdog of this config", http.StatusBadRequest)

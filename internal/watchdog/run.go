@@ -13,6 +13,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/quorate-ledger/quorate/internal/metrics"
 	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
@@ -49,6 +50,7 @@ func Run(ctx context.Context, c *Config, name string, log *zap.Logger) error {
 
 	w := newWatchdog(c.Timing, slices.Concat(c.targets(c.Members, log), peers[:rank], peers[rank+1:]), log)
 	w.network.secure(id, log)
+	w.meters.registry.MustRegister(metrics.Expiry(id.Expiry))
 	var out []message
 	w.election, out = newElection(name, ranks, c.Timing.ticks(c.Timing.LeaderTimeout))
 
