@@ -46,7 +46,7 @@ func TestDashboardSignsInWithATokenAndKeepsToItsRole(t *testing.T) {
 	}
 	b := openSecureDashboard(t, c, "holders?id=ana")
 	b.signIn(api.TokenPrefix + strings.Repeat("0", 64))
-	b.see(".sign-in .problem", "refuses")
+	b.see(".sign-in .problem", "not valid")
 	b.await("sessionStorage.length === 0")
 	b.pictures("sign-in")
 

@@ -46,7 +46,7 @@ ledger that is down, and several feeds may share one stream.`,
 		defer f.Close()
 		group, ctx := errgroup.WithContext(lifetime())
 		if *listen != "" {
-			serve, err := listenForFeed(cmd, f, *listen, insecure, config.Logger)
+			serve, err := listenForFeed(s, f, *listen, insecure, config.Logger)
 			if err != nil {
 				return err
 			}
@@ -58,9 +58,8 @@ ledger that is down, and several feeds may share one stream.`,
 }
 
 // listenForFeed binds the address, with the certificate that --tls also shows to the fronts.
-func listenForFeed(cmd *cobra.Command, f *feed.Feed, address string, insecure bool, log *zap.Logger) (func(context.Context) error, error) {
-	dir, _ := cmd.Flags().GetString("tls") // clusterCommand declares it.
-	id, err := trust.Load(dir)
+func listenForFeed(s *session, f *feed.Feed, address string, insecure bool, log *zap.Logger) (func(context.Context) error, error) {
+	id, err := trust.Load(s.credentials.dir)
 	if err != nil {
 		return nil, err
 	}
@@ -69,6 +68,6 @@ func listenForFeed(cmd *cobra.Command, f *feed.Feed, address string, insecure bo
 		return nil, err
 	}
 	log.Info("serving /livez and /metrics", zap.Stringer("address", listener.Addr()))
-	printChosenPort(cmd, address)(listener.Addr().String())
+	printChosenPort(s.cmd, address)(listener.Addr().String())
 	return func(ctx context.Context) error { return f.Serve(ctx, listener, id) }, nil
 }

@@ -11,6 +11,8 @@ import (
 	"go.uber.org/zap/zaptest/observer"
 
 	"github.com/quorate-ledger/quorate/internal/natstest"
+	"github.com/quorate-ledger/quorate/internal/trust"
+	"github.com/quorate-ledger/quorate/internal/trust/trusttest"
 )
 
 const secret = "s3cret"
@@ -73,6 +75,25 @@ func TestARefusedTokenIsLoggedWithoutItsText(t *testing.T) {
 		}).Len() > 0
 	})
 	wantNoSecret(t, logs)
+}
+
+func TestChecksABrokersCertificateAgainstTheCA(t *testing.T) {
+	t.Parallel()
+	own, other := trusttest.New(t).Folder(trust.Worker, "broker"), trusttest.New(t).Folder(trust.Worker, "broker")
+	server := natstest.Start(t, fmt.Sprintf("tls { cert_file: %q, key_file: %q }", filepath.Join(own, trust.CertFile), filepath.Join(own, trust.KeyFile)))
+	for dir, want := range map[string]string{own: "connected to the broker", other: "unknown authority"} {
+		core, logs := observer.New(zap.DebugLevel)
+		conn, err := Connect(Config{URL: strings.Replace(server.URL, "nats:", "tls:", 1), CA: filepath.Join(dir, "ca.crt")}, "test", zap.New(core))
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(conn.Close)
+		await(t, "it logs "+want, func() bool {
+			return logs.Filter(func(entry observer.LoggedEntry) bool {
+				return strings.Contains(fmt.Sprint(entry.Message, entry.ContextMap()), want)
+			}).Len() > 0
+		})
+	}
 }
 
 func TestABadConfigIsRefusedWithoutItsSecret(t *testing.T) {

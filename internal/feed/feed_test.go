@@ -9,6 +9,8 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 	"go.uber.org/zap"
+
+	"github.com/quorate-ledger/quorate/internal/natstest"
 )
 
 func after(sequence uint64) func(*Config) { return func(c *Config) { c.After = sequence } }
@@ -236,6 +238,16 @@ func TestStopsWhenAnotherClusterAnswersAtTheSameAddress(t *testing.T) {
 	r.ledger.commit(10)
 	f.refuses("is fed by cluster one")
 	r.awaitEnd(10)
+}
+
+// BenchmarkPublish measures the feed and the broker, without the ledger's reads.
+func BenchmarkPublish(b *testing.B) {
+	r := connectRig(b, natstest.Start(b))
+	r.ledger.commitWith(b.N, strings.Repeat("x", 400))
+	b.ResetTimer()
+	f := r.start()
+	r.eventually(func() error { return at(f, uint64(b.N)) })
+	b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "operations/s")
 }
 
 func TestRefusesBadNames(t *testing.T) {

@@ -98,7 +98,7 @@ func (l *memoryLedger) Follow(ctx context.Context, after uint64) iter.Seq2[api.E
 
 // rig is a ledger of cluster "one", a real broker, and an operator's connection to it.
 type rig struct {
-	t      *testing.T
+	t      testing.TB
 	ledger *memoryLedger
 	server *natstest.Server
 	js     jetstream.JetStream
@@ -106,7 +106,11 @@ type rig struct {
 
 func newRig(t *testing.T, settings ...string) *rig {
 	t.Parallel()
-	r := &rig{t: t, ledger: &memoryLedger{cluster: "one"}, server: natstest.Start(t, settings...)}
+	return connectRig(t, natstest.Start(t, settings...))
+}
+
+func connectRig(t testing.TB, server *natstest.Server) *rig {
+	r := &rig{t: t, ledger: &memoryLedger{cluster: "one"}, server: server}
 	conn, err := nats.Connect(r.server.URL, nats.MaxReconnects(-1), nats.ReconnectWait(10*time.Millisecond), nats.ReconnectJitter(0, 0))
 	r.must(err)
 	t.Cleanup(conn.Close)

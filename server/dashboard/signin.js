@@ -5,6 +5,9 @@ import { h, show } from './dom.js';
 import { button } from './parts.js';
 import { admit, lock, session } from './session.js';
 
+/** @param {string} detail @returns {string} */
+const sentence = (detail) => `${detail[0].toUpperCase()}${detail.slice(1).replace(/\.$/, '')}.`;
+
 /** @returns {import('./parts.js').Page} */
 export function signInPage() {
   // A header cannot carry anything but visible ASCII.
@@ -12,7 +15,7 @@ export function signInPage() {
     type: 'password', name: 'token', required: true, autocomplete: 'off', placeholder: 'qt_…',
     pattern: '\\s*[!-~]+\\s*', title: 'A token has no spaces or accents',
   });
-  const status = h('p.problem', { role: 'alert' }, session.reason && ['You were signed out: ', session.reason]);
+  const status = h('p.problem', { role: 'alert' }, session.reason && ['You were signed out. ', sentence(session.reason)]);
   const send = h('button.primary.whole', { type: 'submit' }, 'Sign in');
   const onsubmit = async (event) => {
     event.preventDefault();
@@ -22,7 +25,7 @@ export function signInPage() {
     try {
       admit(token, await call('v1/whoami', {}, token));
     } catch (problem) {
-      show(status, problem.status === 401 && 'The front refuses it: ', problem.message);
+      show(status, sentence(problem.message));
       input.select();
     }
     send.ariaDisabled = null;
