@@ -92,7 +92,7 @@ func (s *server) router() http.Handler {
 		handle := s.observed(&r, s.runCall)
 		e.Add(r.method, toEcho.Replace(r.path), handle)
 		if r.method == http.MethodGet && !strings.HasPrefix(r.path, "/v1/") && !strings.HasPrefix(r.path, "/internal/") {
-			e.HEAD(r.path, handle) // Many health checkers send HEAD.
+			e.HEAD(toEcho.Replace(r.path), handle) // Many health checkers send HEAD.
 		}
 	}
 	e.POST(front.PeerPath, s.servePeer)
