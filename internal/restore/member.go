@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"syscall"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"go.uber.org/zap"
@@ -35,8 +36,9 @@ type member struct {
 
 func openMember(cluster uint64, name, dir string) (*member, error) {
 	m := &member{name: name, cluster: cluster, dead: make(chan struct{})}
+	pebbleDisk := vfs.OnDiskFull(disk, func() { m.die(syscall.ENOSPC) })
 	machine := replica.Machine{
-		FS: disk, Engines: store.Pebble(disk, zap.NewNop().WithOptions(zap.WithFatalHook(m))), Random: random,
+		FS: disk, Engines: store.Pebble(pebbleDisk, zap.NewNop().WithOptions(zap.WithFatalHook(m))), Random: random,
 		Background: func(_ context.Context, job func(pace func())) { job(func() {}) },
 	}
 	err := m.run(func() (err error) {
@@ -57,15 +59,20 @@ func openMember(cluster uint64, name, dir string) (*member, error) {
 	return m, nil
 }
 
-// OnWrite takes the place of Pebble's exit, as on a disk with no room for its
-// manifest, which would leave the folders behind. Pebble must not go on either,
+// die takes the place of the exit or the panic with which Pebble meets some write
+// errors, and which would leave the folders behind. Pebble must not go on either,
 // so its goroutine stays here until the process ends.
-func (m *member) OnWrite(entry *zapcore.CheckedEntry, _ []zapcore.Field) {
+func (m *member) die(cause error) {
 	m.dying.Do(func() {
-		m.cause = errors.New(entry.Message)
+		m.cause = cause
 		close(m.dead)
 	})
 	select {}
+}
+
+// OnWrite is the hook of a fatal log entry.
+func (m *member) OnWrite(entry *zapcore.CheckedEntry, _ []zapcore.Field) {
+	m.die(errors.New(entry.Message))
 }
 
 // run waits for job, unless Pebble gives up first.

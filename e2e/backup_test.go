@@ -1,0 +1,245 @@
+package e2e
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"os"
+	"path/filepath"
+	"sync"
+	"testing"
+
+	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/client"
+)
+
+// restoredCluster starts what a backup restores to, at addresses of its own.
+func restoredCluster(t *testing.T, file string, replicas int) *cluster {
+	t.Helper()
+	c := planCluster(t, shape{replicas: replicas, fronts: 1})
+	quorate(t, "restore", file, "--data", c.dir, "--replicas", fmt.Sprint(replicas)).succeeds()
+	c.start()
+	return c
+}
+
+func TestABackupUnderLoadRestoresToAClusterOfAnySize(t *testing.T) {
+	t.Parallel()
+	old, file := startCluster(t, shape{replicas: 3, fronts: 2, replicaFlags: frequentCheckpoints}), filepath.Join(t.TempDir(), "backup")
+	old.fill(128)
+	old.fund("ana", "10.00")
+	overdrawn := api.Transfer{ID: "too-much", From: "ana", To: api.External, Asset: eur, Amount: "11.00"}
+	if _, err := old.client.Do(t.Context(), overdrawn); !errors.Is(err, client.ErrInsufficientFunds) {
+		t.Fatalf("got %v", err)
+	}
+	load := old.startLoad(4)
+	load.awaitMore(50)
+	load.mu.Lock()
+	acknowledged := maps.Clone(load.acknowledged)
+	load.mu.Unlock()
+	wantText(t, connect(t, old.node("f2").url()).cli("backup", file).succeeds(), "Saved", old.view().ID)
+	load.awaitMore(10)
+	load.stop()
+
+	for _, replicas := range []int{1, 3, 5} {
+		var restored *ledger
+		if replicas == 3 {
+			dir := t.TempDir()
+			wantText(t, quorate(t, "restore", file, "--data", dir).succeeds(), "quorate dev --data", "tokens")
+			restored = startDev(t, dir).ledger
+		} else {
+			restored = restoredCluster(t, file, replicas).ledger
+		}
+		if view := restored.awaitAgreement(); len(view.Replicas) != replicas || view.ID == old.view().ID {
+			t.Fatalf("got %+v, want %d replicas under a new id", view, replicas)
+		}
+		// This also requires that each asset sums to zero.
+		wantText(t, restored.cli("verify").succeeds(), "The ledger is sound")
+		before := restored.balance(load.holder).Balance
+		for id, sequence := range acknowledged {
+			if again := restored.do(load.transfer(id)); again.Sequence != sequence {
+				t.Fatalf("%s had sequence %d, and has %d after the restore", id, sequence, again.Sequence)
+			}
+		}
+		restored.wantBalance(load.holder, before)
+		restored.transfer(api.External, "ana", "5.00")
+		if _, err := restored.client.Do(t.Context(), overdrawn); !errors.Is(err, client.ErrInsufficientFunds) {
+			t.Errorf("a rejected id gave %v after the restore", err)
+		}
+	}
+}
+
+func TestARestoredClusterGoesOnAloneAndShutsTheOldOneOut(t *testing.T) {
+	t.Parallel()
+	old, file := startCluster(t, shape{replicas: 3, fronts: 1}), filepath.Join(t.TempDir(), "backup")
+	old.fund("ana", "10.00")
+	old.do(api.PlaceHold{ID: "brief", From: "ana", To: api.External, Asset: eur, Amount: "4.00", ExpiresIn: 2})
+	must(t, os.WriteFile(file, old.node("f1").request(http.MethodGet, "/v1/backup", "").body, 0o600))
+	old.transfer("ana", api.External, "1.00")
+
+	// r1 and r2 are replaced in place, under a front that keeps running. r3 stays old.
+	dir := t.TempDir()
+	quorate(t, "restore", file, "--data", dir).succeeds()
+	replace := func(r *node) {
+		r.kill()
+		must(t, os.RemoveAll(r.dir))
+		must(t, os.Rename(filepath.Join(dir, r.name), r.dir))
+		r.start()
+	}
+	replace(old.node("r1"))
+	replace(old.node("r2"))
+	old.node("f1").awaitOutput("replica r2 is down: its data folder belongs to another cluster")
+	front := old.newFront()
+	front.start()
+	front.awaitReady()
+	fresh := connect(t, front.url())
+	front.awaitOutput("replica r3 is down: its data folder belongs to another cluster")
+	if view := connect(t, old.node("f1").url()).view(); view.Available || view.ID == fresh.view().ID {
+		t.Errorf("the old front sees %+v", view)
+	}
+	fresh.wantBalance("ana", "10.00")
+	eventually(t, func() error {
+		if held := fresh.balance("ana").Held; held != "0.00" {
+			return fmt.Errorf("%s is still held", held)
+		}
+		return nil
+	})
+
+	// A wiped replica gets the restored records from the others.
+	r3 := old.node("r3")
+	r3.kill()
+	must(t, os.RemoveAll(r3.dir))
+	r3.start()
+	fresh.awaitAgreement()
+
+	// The addresses have been recorded, so one replica leads a front to the rest.
+	front.kill()
+	late := old.newFront(r3)
+	late.start()
+	late.awaitReady()
+	connect(t, late.url()).transfer("ana", api.External, "10.00")
+}
+
+// pausingProxy stands before a front. It holds the first backup after its first
+// bytes, from the closing of paused until resume is called.
+func pausingProxy(t *testing.T, front *node) (address string, paused <-chan struct{}, resume func()) {
+	target, err := url.Parse(front.url())
+	must(t, err)
+	reached, gate := make(chan struct{}), make(chan struct{})
+	var once sync.Once
+	proxy := httputil.NewSingleHostReverseProxy(target)
+	proxy.ModifyResponse = func(r *http.Response) error {
+		if r.Request.URL.Path == "/v1/backup" && r.StatusCode == http.StatusOK {
+			once.Do(func() { close(reached); <-gate })
+		}
+		return nil
+	}
+	server := httptest.NewServer(proxy)
+	resume = sync.OnceFunc(func() { close(gate) })
+	t.Cleanup(func() { resume(); server.Close() })
+	return server.URL, reached, resume
+}
+
+func TestABackupMeetsTheDeathOfAMemberMidway(t *testing.T) {
+	t.Parallel()
+	c, dir := startCluster(t, shape{replicas: 3, fronts: 2}), t.TempDir()
+	// This is more than the sockets hold, so a front cannot finish while its caller pauses.
+	c.fill(8 << 10)
+	midway := func(name string, front *node, harm func()) (output string) {
+		address, paused, resume := pausingProxy(t, front)
+		file := filepath.Join(dir, name)
+		p := newProcess(t, name, binary, "backup", file, "--url", address+","+c.node("f2").url())
+		p.spawn()
+		select {
+		case <-paused:
+		case <-p.exited:
+			t.Fatal("the backup never began")
+		}
+		harm()
+		if resume(); p.wait() != 0 {
+			t.Fatalf("the backup failed:\n%s", p.output())
+		}
+		wantText(t, quorate(t, "restore", file, "--check").succeeds(), "The backup is sound")
+		return p.output()
+	}
+
+	// Which replica serves is the front's choice, so each has its turn.
+	wantText(t, midway("replica", c.node("f1"), func() {
+		for _, r := range c.replicas {
+			r.restart()
+		}
+	}), "Starting again")
+	c.awaitAgreement()
+	c.awaitPrimary("f1")
+
+	// A standby reads from its replica, and needs the primary only to begin.
+	bystander, err := connect(t, c.node("f2").url()).client.Backup(t.Context())
+	must(t, err)
+	defer bystander.Close()
+	var saved []byte
+	wantText(t, midway("primary", c.node("f1"), func() {
+		c.node("f1").kill()
+		saved, err = io.ReadAll(bystander)
+		must(t, err)
+	}), "Starting again")
+	must(t, os.WriteFile(filepath.Join(dir, "standby"), saved, 0o600))
+	quorate(t, "restore", filepath.Join(dir, "standby"), "--check").succeeds()
+	wantFiles(t, dir, "[primary replica standby]")
+}
+
+func wantFiles(t *testing.T, dir, want string) {
+	t.Helper()
+	entries, err := os.ReadDir(dir)
+	must(t, err)
+	var names []string
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	if got := fmt.Sprint(names); got != want {
+		t.Errorf("%s has %s, want %s", dir, got, want)
+	}
+}
+
+func TestBackupAndRestoreLeaveNothingWhenTheyCannotFinish(t *testing.T) {
+	t.Parallel()
+	c, dir := startCluster(t, shape{replicas: 1, fronts: 1}), t.TempDir()
+	c.fill(64)
+	whole, file, data := []byte(c.cli("backup", "-").succeeds()), filepath.Join(dir, "backup"), filepath.Join(dir, "data")
+
+	altered := bytes.Clone(whole)
+	altered[len(whole)/2] ^= 1
+	for want, contents := range map[string][]byte{"truncated": whole[:len(whole)-1], "damaged": altered, "empty": nil} {
+		must(t, os.WriteFile(file, contents, 0o600))
+		quorate(t, "restore", file, "--data", data).fails(file, want)
+		quorate(t, "restore", file, "--check").fails(file, want)
+	}
+	c.cli("backup", file).fails("exists", "--force")
+	c.cli("backup", file, "--force").succeeds()
+	quorate(t, "restore", file, "--data", dir).fails("not empty")
+
+	// A limit on the size of files does what a full disk would.
+	limited := []string{"sh", "-c", `ulimit -f 16 && exec "$@"`, "sh", binary}
+	runCommand(t, nil, append(limited, "restore", file, "--data", data)...).fails("file too large")
+	runCommand(t, nil, append(limited, "backup", file+"2", "--url", c.urls[0])...).fails("cannot write", "file too large")
+
+	// Ctrl-C comes while the restore waits for the rest of its input.
+	pipe := filepath.Join(t.TempDir(), "pipe")
+	runCommand(t, nil, "mkfifo", pipe).succeeds()
+	feed, err := os.OpenFile(pipe, os.O_RDWR, 0)
+	must(t, err)
+	defer feed.Close()
+	p := newProcess(t, "restore", binary, "restore", pipe, "--data", data)
+	p.spawn()
+	go feed.Write(whole[:len(whole)-1]) //nolint:errcheck // The wait for the output shows a failure.
+	p.awaitOutput("Restoring")
+	if p.signal(os.Interrupt); p.wait() == 0 {
+		t.Error("an interrupted restore succeeded")
+	}
+	wantText(t, p.output(), "interrupted")
+	wantFiles(t, dir, "[backup]")
+}
