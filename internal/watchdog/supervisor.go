@@ -12,6 +12,8 @@ const (
 	silent
 	// gone means that nothing listens at its address, and that it is not running.
 	gone
+	// unreachable means that it runs, but the network has no way to it.
+	unreachable
 )
 
 // beat is the result of one heartbeat.
@@ -111,6 +113,8 @@ func (s *supervisor) observe(b beat) (recovered bool) {
 		}
 	case gone:
 		m.gone, m.answering = true, false
+	case unreachable:
+		s.forget(m) // That says nothing of its health, and no restart would mend it.
 	}
 	return recovered
 }
