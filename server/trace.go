@@ -14,12 +14,14 @@ import (
 
 	"github.com/quorate-ledger/quorate/api"
 	"github.com/quorate-ledger/quorate/internal/ledger"
+	"github.com/quorate-ledger/quorate/internal/tokens"
 )
 
 const (
 	requestIDBytesMax = 128
 	// loggedIDsMax is how many of a batch's ids a line shows.
-	loggedIDsMax = 10
+	loggedIDsMax   = 10
+	loggedBytesMax = 1024
 	// linesPerSecondMax bounds each kind of line, so that a flood of one kind
 	// neither fills the disk nor crowds out the others.
 	linesPerSecondMax = 200
@@ -27,7 +29,7 @@ const (
 	statusCallerLeft = 499
 )
 
-// trace is what the log says of a call. It never has a header, a query or a body.
+// trace is what the log says of a call. Of headers and bodies it has only the ids.
 type trace struct {
 	// id is an array so that it can be the header's value with no allocation.
 	id    [1]string
@@ -101,26 +103,39 @@ func (s *server) conclude(m *routeMeters, r *route, c *call, err error) {
 	}
 	m.count(status, took)
 
-	line := s.lineFor(r, status, p)
-	if line == nil {
-		return
+	if line := s.lineFor(r, status, p); line != nil {
+		fields := append(c.trace.fields(), zap.String("route", m.name), zap.Int("status", status), zap.Duration("duration", took))
+		line.Write(append(fields, c.particulars(r, p, err)...)...)
 	}
-	fields := append(c.trace.fields(), zap.String("route", m.name), zap.Int("status", status),
-		zap.Duration("duration", took), zap.String("remote", c.web.Request().RemoteAddr))
+}
+
+// particulars say who made the call, and what went wrong. cut is what ended its answer early.
+func (c *call) particulars(r *route, p *api.Problem, cut error) []zap.Field {
+	fields := []zap.Field{zap.String("remote", c.web.Request().RemoteAddr)}
 	if c.caller.name != "" {
 		fields = append(fields, zap.String("caller", c.caller.name))
 	}
-	// A path or a detail can repeat what a caller typed, which may be a token in
-	// the wrong place. So they are shown only where the server has vouched for them.
-	if r.role == roleAdmin && status < http.StatusBadRequest {
-		fields = append(fields, zap.String("path", c.web.Request().URL.Path))
+	// Only here does the path say what was done. Elsewhere it would name holders.
+	if r.role == roleAdmin {
+		fields = append(fields, zap.String("path", loggable(c.web.Request().URL.Path)))
 	}
 	if p != nil {
-		if fields = append(fields, zap.String("code", string(p.Code))); p.Status >= http.StatusInternalServerError {
-			fields = append(fields, zap.String("detail", p.Detail))
-		}
+		fields = append(fields, zap.String("code", string(p.Code)))
 	}
-	line.Write(append(fields, zap.NamedError("cut_short", err))...)
+	if p != nil && p.Status >= http.StatusInternalServerError {
+		fields = append(fields, zap.String("detail", loggable(p.Detail)))
+	}
+	if cut != nil {
+		fields = append(fields, zap.String("cut_short", loggable(cut.Error())))
+	}
+	return fields
+}
+
+// loggable is for text that a caller may have chosen, perhaps with a token in
+// the wrong place.
+func loggable(text string) string {
+	text = tokens.Redact(text)
+	return text[:min(len(text), loggedBytesMax)]
 }
 
 // lineFor returns the line that a call deserves, or nil.
@@ -146,22 +161,22 @@ func (s *server) lineFor(r *route, status int, p *api.Problem) *zapcore.CheckedE
 
 // fields names the request and its operations.
 func (t *trace) fields() []zap.Field {
-	fields := []zap.Field{zap.String("request_id", t.requestID())}
+	fields := []zap.Field{zap.String("request_id", loggable(t.requestID()))}
 	switch {
 	case t.polled != "":
-		return append(fields, zap.String("operation_id", t.polled[:min(len(t.polled), api.MaxIDBytes)]))
+		return append(fields, zap.String("operation_id", loggable(t.polled)))
 	case t.request == nil:
 		return fields
 	case t.request.Key != "":
-		fields = append(fields, zap.String("batch_key", t.request.Key))
+		fields = append(fields, zap.String("batch_key", loggable(t.request.Key)))
 	}
 	ops := t.request.Operations
 	if len(ops) == 1 {
-		return append(fields, zap.String("operation_id", ops[0].ID))
+		return append(fields, zap.String("operation_id", loggable(ops[0].ID)))
 	}
 	ids := make([]string, min(len(ops), loggedIDsMax))
 	for i := range ids {
-		ids[i] = ops[i].ID
+		ids[i] = loggable(ops[i].ID)
 	}
 	return append(fields, zap.Int("operations", len(ops)), zap.Strings("operation_ids", ids))
 }

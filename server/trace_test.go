@@ -161,15 +161,20 @@ func TestDebugLogsEveryRequestAndNoSecret(t *testing.T) {
 		l.do("GET /v1/operations/p", "").is(200)
 		l.wantLine("operation_id:p", "route:GET /v1/operations/{id}")
 
+		const secret = "5ec2e75ec2e75ec2e75ec2e7"
+		const token = api.TokenPrefix + secret
 		for line, body := range map[string]string{
-			"POST /v1/holders":                   `{"holder":"SECRET","metadata":{"k":"SECRET"}}`,
-			"POST /v1/transfers":                 `{"SECRET":1}`,
-			"GET /v1/holders?token=SECRET":       "",
-			"GET /SECRET":                        "",
-			"DELETE /v1/cluster/replicas/SECRET": "",
+			"POST /v1/holders":                `{"holder":"` + secret + `","metadata":{"k":"` + secret + `"}}`,
+			"POST /v1/assets":                 `{"` + secret + `":1}`,
+			"POST /v1/transfers":              payment(token, "1"),
+			"GET /v1/holders?token=" + secret: "",
+			"GET /v1/holders/" + secret:       "",
+			"GET /" + secret:                  "",
+			"GET /v1/operations/" + token:     "",
+			"DELETE /v1/tokens/" + token:      "",
 		} {
-			l.do(line, body, "Authorization: Bearer SECRET", "Cookie: SECRET")
-			if lines := l.take(); len(lines) != 1 || strings.Contains(lines[0], "SECRET") {
+			l.do(line, body, "Authorization: Bearer "+secret, "Cookie: "+secret, "X-Request-Id: "+token)
+			if lines := l.take(); len(lines) != 1 || strings.Contains(lines[0], secret) {
 				t.Errorf("%s logged %q, want one line with no secret", line, lines)
 			}
 		}
