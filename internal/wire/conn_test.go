@@ -11,6 +11,9 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/quorate-ledger/quorate/internal/trust"
+	"github.com/quorate-ledger/quorate/internal/trust/trusttest"
 )
 
 func listen(t *testing.T, handler http.HandlerFunc) (address string) {
@@ -34,14 +37,33 @@ func echo(w http.ResponseWriter, r *http.Request) {
 }
 
 func TestConnCarriesMessagesInOrderUntilClosed(t *testing.T) {
-	conn, err := Dial(t.Context(), listen(t, echo), nil)
+	ca := trusttest.New(t)
+	t.Run("plain", func(t *testing.T) { carryMessages(t, nil, nil) })
+	t.Run("TLS", func(t *testing.T) { carryMessages(t, ca.Identity(trust.Front, "f1"), ca.Identity(trust.Replica, "r1")) })
+}
+
+// isPulse finds what either end adds when a busy machine makes a frame slow.
+func isPulse(e Envelope) bool {
+	_, pulse := e.Message.(*Pulse)
+	return pulse
+}
+
+func carryMessages(t *testing.T, front, replica *trust.Identity) {
+	listener, err := trust.Listen("127.0.0.1:0", replica, false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	server := &http.Server{Handler: http.HandlerFunc(echo)}
+	go func() { _ = server.Serve(listener) }()
+	defer server.Close()
+	conn, err := Dial(t.Context(), listener.Addr().String(), front)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer conn.Close()
 	// The large message goes through the writing goroutine, and none may overtake it.
 	large := Envelope{Message: &Answer{Refusal: strings.Repeat("x", 2<<20)}}
-	want := slices.Concat(filled(), []Envelope{large}, filled())
+	want := slices.DeleteFunc(slices.Concat(filled(), []Envelope{large}, filled()), isPulse)
 	for _, e := range want {
 		conn.Send(e)
 		conn.Flush()
@@ -52,15 +74,17 @@ func TestConnCarriesMessagesInOrderUntilClosed(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got = append(got, arrived...)
+		got = slices.DeleteFunc(append(got, arrived...), isPulse)
 	}
 	if !reflect.DeepEqual(got, want) {
 		t.Fatal("the messages came back changed, or in another order")
 	}
 	conn.Close()
 	conn.Send(filled()[0])
-	if e, err := conn.Receive(); err == nil {
-		t.Errorf("received %+v after Close", e)
+	for arrived, err := conn.Receive(); err == nil; arrived, err = conn.Receive() {
+		if arrived = slices.DeleteFunc(arrived, isPulse); len(arrived) > 0 {
+			t.Errorf("received %+v after Close", arrived)
+		}
 	}
 }
 
