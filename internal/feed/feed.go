@@ -186,6 +186,6 @@ func (f *Feed) advance(sequence uint64) {
 func (f *Feed) recovered() {
 	if f.trouble != "" {
 		f.trouble = ""
-		f.log.Info("the feed is publishing again", zap.Uint64("sequence", f.position.Load()))
+		f.log.Info("the feed has recovered", zap.Uint64("sequence", f.position.Load()))
 	}
 }

@@ -130,7 +130,7 @@ func TestAMessageThatTheStreamRefusesHoldsBackThoseBehindIt(t *testing.T) {
 	info.Config.MaxMsgSize = -1
 	r.makeStream(info.Config)
 	r.wantStream(1, 11)
-	f.awaitLog("publishing again")
+	f.awaitLog("has recovered")
 }
 
 func TestAnOperationAboveTheMaxPayloadIsNotSkipped(t *testing.T) {

@@ -65,6 +65,7 @@ func (f *Feed) pump(ctx context.Context, t *target) error {
 		if err != nil {
 			return err
 		}
+		f.recovered()
 	}
 }
 
@@ -150,9 +151,6 @@ func (f *Feed) publish(ctx context.Context, t *target, window []message) error {
 			}
 			f.advance(stored.Sequence)
 		}
-	}
-	if unsent == nil {
-		f.recovered()
 	}
 	return unsent
 }

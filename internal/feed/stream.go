@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"go.uber.org/zap"
 
@@ -48,7 +49,9 @@ func (f *Feed) open(ctx context.Context) (*target, error) {
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		stream, err = f.create(ctx, cluster)
 	}
-	if err != nil {
+	if errors.Is(err, nats.ErrNoResponders) {
+		return nil, errors.New("JetStream does not answer at the broker: unless that is still starting, run it with --jetstream")
+	} else if err != nil {
 		return nil, fmt.Errorf("open stream %s: %w", f.config.Stream, err)
 	}
 	info := stream.CachedInfo()
