@@ -57,7 +57,7 @@ func (s *server) startReportQueue(cfg Config) (jobs.Queue, error) {
 		s.background.Go(func() { local.Run(s.running) })
 		return local, nil
 	}
-	conn, err := broker.Connect(broker.Config{URL: cfg.NATS}, "quorate front "+s.name, s.log)
+	conn, err := broker.Connect(broker.Config{URL: cfg.NATS, Creds: cfg.NATSCreds, CA: cfg.NATSCA}, "quorate front "+s.name, s.log)
 	if err != nil {
 		return nil, err
 	}
