@@ -1,0 +1,22 @@
+# docs/deployment.md gives the "quorate init" line that makes ./cluster, and says
+# how far these files have been checked.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+namespace: quorate
+resources:
+  - namespace.yaml
+  - replicas.yaml
+  - fronts.yaml
+images:
+  # No public image exists: push your own, and name it here.
+  - {name: quorate, newName: registry.example.com/quorate, newTag: v1}
+# A secret's name ends in a hash of its files, so renewed certificates start a rolling update.
+secretGenerator:
+  - name: front
+    files: [cluster/front/ca.crt, cluster/front/tls.crt, cluster/front/tls.key]
+  - name: replica-0
+    files: [cluster/replica-0/ca.crt, cluster/replica-0/tls.crt, cluster/replica-0/tls.key]
+  - name: replica-1
+    files: [cluster/replica-1/ca.crt, cluster/replica-1/tls.crt, cluster/replica-1/tls.key]
+  - name: replica-2
+    files: [cluster/replica-2/ca.crt, cluster/replica-2/tls.crt, cluster/replica-2/tls.key]
