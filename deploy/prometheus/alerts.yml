@@ -209,3 +209,45 @@ groups:
         annotations:
           summary: "The watchdog keeps restarting {{ $labels.member }}."
           action: "Read the member's log for why it stops, and the watchdog's if it cannot be started."
+
+  - name: quorate-reports-and-feed
+    rules:
+      - alert: QuorateReportsWaiting
+        expr: quorate_reports_waiting > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Reports at front {{ $labels.instance }} have been waiting for 10 minutes."
+          action: "`waiting` in `GET /v1/reports` says for what. Start a worker, or mend the broker."
+
+      - alert: QuorateWorkerCutOff
+        expr: quorate_worker_broker_connected == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Worker {{ $labels.instance }} cannot reach the broker."
+          action: "Mend the broker or the network. The worker reconnects by itself."
+
+      - alert: QuorateFeedCutOff
+        expr: quorate_feed_broker_up == 0 or quorate_feed_ledger_up == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Feed {{ $labels.instance }} cannot reach the broker or the ledger."
+          action: "Its log says which. Mend that, or renew its token. It resumes where the stream ends."
+
+      - alert: QuorateFeedStuck
+        expr: quorate_feed_lag_operations > 0 and changes(quorate_feed_sequence[2m]) == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Feed {{ $labels.instance }} is {{ $value | humanize }} operations behind, and publishes none."
+          action: "Its log says why. Check the stream's limits and the broker's disk."
+
+      - alert: QuorateFeedFailing
+        expr: rate(quorate_feed_failures_total[2m]) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Feed {{ $labels.instance }} keeps failing to read or publish."
+          action: "Its log has the error. It repeats each attempt, so nothing is lost."

@@ -357,3 +357,72 @@ tests:
       - expr: *QuorateRestartLoop
         eval_time: 4m
         exp_samples: [{labels: '{cluster="sick"}', value: 1}]
+
+  - name: QuorateReportsWaiting
+    interval: 1m
+    input_series:
+      - {series: 'quorate_reports_waiting{cluster="sick"}', values: 1x15}
+      - {series: 'quorate_reports_waiting{cluster="well"}', values: 1x5 0x10}
+    promql_expr_test:
+      - expr: &QuorateReportsWaiting count by (cluster) (ALERTS{alertname="QuorateReportsWaiting", alertstate="firing"})
+        eval_time: 9m
+        exp_samples: []
+      - expr: *QuorateReportsWaiting
+        eval_time: 10m
+        exp_samples: [{labels: '{cluster="sick"}', value: 1}]
+
+  - name: QuorateWorkerCutOff
+    interval: 1m
+    input_series:
+      - {series: 'quorate_worker_broker_connected{cluster="sick"}', values: 0x10}
+      - {series: 'quorate_worker_broker_connected{cluster="well"}', values: 0 1x10}
+    promql_expr_test:
+      - expr: &QuorateWorkerCutOff count by (cluster) (ALERTS{alertname="QuorateWorkerCutOff", alertstate="firing"})
+        eval_time: 4m
+        exp_samples: []
+      - expr: *QuorateWorkerCutOff
+        eval_time: 5m
+        exp_samples: [{labels: '{cluster="sick"}', value: 1}]
+
+  - name: QuorateFeedCutOff
+    interval: 1m
+    input_series:
+      - {series: 'quorate_feed_broker_up{cluster="sick"}', values: 1x10}
+      - {series: 'quorate_feed_broker_up{cluster="well"}', values: 0 1x10}
+      - {series: 'quorate_feed_ledger_up{cluster="sick"}', values: 0x10}
+      - {series: 'quorate_feed_ledger_up{cluster="well"}', values: 1x10}
+    promql_expr_test:
+      - expr: &QuorateFeedCutOff count by (cluster) (ALERTS{alertname="QuorateFeedCutOff", alertstate="firing"})
+        eval_time: 4m
+        exp_samples: []
+      - expr: *QuorateFeedCutOff
+        eval_time: 5m
+        exp_samples: [{labels: '{cluster="sick"}', value: 1}]
+
+  - name: QuorateFeedStuck
+    interval: 1m
+    input_series:
+      - {series: 'quorate_feed_lag_operations{cluster="sick"}', values: 9x10}
+      - {series: 'quorate_feed_lag_operations{cluster="well"}', values: 9x10}
+      - {series: 'quorate_feed_sequence{cluster="sick"}', values: 70x10}
+      - {series: 'quorate_feed_sequence{cluster="well"}', values: 70+100x10}
+    promql_expr_test:
+      - expr: &QuorateFeedStuck count by (cluster) (ALERTS{alertname="QuorateFeedStuck", alertstate="firing"})
+        eval_time: 4m
+        exp_samples: []
+      - expr: *QuorateFeedStuck
+        eval_time: 5m
+        exp_samples: [{labels: '{cluster="sick"}', value: 1}]
+
+  - name: QuorateFeedFailing
+    interval: 1m
+    input_series:
+      - {series: 'quorate_feed_failures_total{cluster="sick"}', values: 0+5x10}
+      - {series: 'quorate_feed_failures_total{cluster="well"}', values: 0 5x10}
+    promql_expr_test:
+      - expr: &QuorateFeedFailing count by (cluster) (ALERTS{alertname="QuorateFeedFailing", alertstate="firing"})
+        eval_time: 5m
+        exp_samples: []
+      - expr: *QuorateFeedFailing
+        eval_time: 6m
+        exp_samples: [{labels: '{cluster="sick"}', value: 1}]
