@@ -7,10 +7,16 @@ package formats
 import (
 	"github.com/quorate-ledger/quorate/internal/backup"
 	"github.com/quorate-ledger/quorate/internal/dev"
+	"github.com/quorate-ledger/quorate/internal/feed"
 	"github.com/quorate-ledger/quorate/internal/front"
+	"github.com/quorate-ledger/quorate/internal/jobs"
 	"github.com/quorate-ledger/quorate/internal/journal"
 	"github.com/quorate-ledger/quorate/internal/ledger"
+	"github.com/quorate-ledger/quorate/internal/report"
+	"github.com/quorate-ledger/quorate/internal/setup"
 	"github.com/quorate-ledger/quorate/internal/store"
+	"github.com/quorate-ledger/quorate/internal/tokens"
+	"github.com/quorate-ledger/quorate/internal/watchdog"
 	"github.com/quorate-ledger/quorate/internal/wire"
 )
 
@@ -28,9 +34,15 @@ func All() []Format {
 		{"store", store.Version},
 		{"pebble", int(store.PebbleVersion)},
 		{"ledger", ledger.FormatVersion},
+		{"tokens", tokens.FormatVersion},
+		{"jobs", jobs.FormatVersion},
+		{"report", report.FormatVersion},
 		{"backup", backup.Version},
+		{"init", setup.Version},
 		{"dev", dev.LayoutVersion},
 		{"wire", wire.Version},
 		{"forward", front.ForwardVersion},
+		{"watchdog", watchdog.MessageVersion},
+		{"feed", feed.FormatVersion},
 	}
 }

@@ -1,6 +1,7 @@
 package front
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -44,7 +45,7 @@ func (s *snapshot) export(ctx context.Context, visit func(wire.Summary, []record
 	for ; ; began = true {
 		answer, err := s.query(ctx, exportPatience, wire.Query{Purpose: wire.ForExport, Range: rest})
 		if err != nil {
-			return began, err
+			return began, cmp.Or(ctx.Err(), err) // A caller that leaves is no fault of the replica's.
 		}
 		if answer.Summary == nil || (answer.More && len(answer.Records) == 0) {
 			return began, fmt.Errorf("replica %s gave an answer that is no part of an export", s.replica)
