@@ -36,6 +36,8 @@ type network struct {
 	heartbeats, votes *http.Client
 	// mismatches has the last one logged for each URL, until that URL answers.
 	mismatches sync.Map
+	// cutOff has the names of the members that were logged as unreachable, until they answer.
+	cutOff sync.Map
 }
 
 func newNetwork(timing Timing) *network {
@@ -78,12 +80,11 @@ func (n *network) probe(ctx context.Context, t Target) verdict {
 	defer cancel()
 	status, err := n.do(ctx, n.heartbeats, http.MethodGet, t.Address+"/livez", nil)
 	if status == http.StatusOK || trust.IsMismatch(err) {
+		n.cutOff.Delete(t.Name)
 		return alive
 	}
 	if failed, ok := errors.AsType[*net.OpError](err); ok && failed.Op == "dial" {
-		if running, err := t.Driver.Running(ctx); err == nil && !running {
-			return gone
-		}
+		return n.undialed(ctx, t, failed)
 	}
 	return silent
 }
