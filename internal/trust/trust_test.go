@@ -260,3 +260,23 @@ func TestFailedHandshakesDoNotFloodTheLog(t *testing.T) {
 		t.Errorf("200 hosts and a panic left %v", logs.All())
 	}
 }
+
+func TestMembersOfTwoAuthoritiesMeetWhileBothAreListed(t *testing.T) {
+	dirs := []string{trusttest.New(t).Folder(trust.Front, "f1"), trusttest.New(t).Folder(trust.Replica, "r1")}
+	var both []byte
+	for _, dir := range dirs {
+		text, err := os.ReadFile(filepath.Join(dir, trust.CAFile))
+		must(t, err)
+		both = append(both, text...)
+	}
+	var ids []*trust.Identity
+	for _, dir := range dirs {
+		must(t, os.WriteFile(filepath.Join(dir, trust.CAFile), both, 0o600))
+		id, err := trust.Load(dir)
+		must(t, err)
+		ids = append(ids, id)
+	}
+	if _, got, err := get(serve(t, ids[1]), ids[0].ClientConfig(trust.Replica)); got != "front/f1" {
+		t.Fatalf("got %q, %v", got, err)
+	}
+}
