@@ -129,8 +129,11 @@ var routesByRole = map[string][]string{
 		"POST /v1/cluster/replicas/{name}/fail", "POST /v1/cluster/replicas/{name}/restore",
 		"POST /v1/verify", "GET /v1/backup", "GET /v1/tokens", "POST /v1/tokens", "DELETE /v1/tokens/{name}",
 	},
-	"worker": {},
-	"front":  {"POST /internal/forward"},
+	"worker": {
+		"GET /internal/reports/v1/cluster", "GET /internal/reports/v1/slices/{task}",
+		"GET /internal/reports/v1/slices/{task}/history", "POST /internal/reports/v1/slices/{task}",
+	},
+	"front": {"POST /internal/forward"},
 }
 
 func TestEveryRouteLetsInExactlyItsRoles(t *testing.T) {
@@ -196,7 +199,7 @@ func TestARouteWithoutARoleIsRefused(t *testing.T) {
 	forgotten := &route{method: http.MethodGet, path: "/new", handle: func(*server, *call) error { return nil }}
 	for name, s := range map[string]*server{"plain": start(t).server, "TLS": startGuarded(t).server} {
 		request, _ := http.NewRequest(http.MethodGet, "http://localhost/new", nil)
-		err := s.runCall(forgotten, &call{web: echo.New().NewContext(request, nil)})
+		err := s.run(forgotten, &call{web: echo.New().NewContext(request, nil)})
 		if err == nil || problemFor(err).Status != http.StatusForbidden || !strings.Contains(err.Error(), "no role") {
 			t.Errorf("%s: got %v", name, err)
 		}

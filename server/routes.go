@@ -89,7 +89,7 @@ func (s *server) router() http.Handler {
 	e.HTTPErrorHandler = s.answerError
 	toEcho := strings.NewReplacer("{", ":", "}", "")
 	for _, r := range routes() {
-		handle := s.observed(&r, s.runCall)
+		handle := s.observed(&r, s.run)
 		e.Add(r.method, toEcho.Replace(r.path), handle)
 		if r.method == http.MethodGet && !strings.HasPrefix(r.path, "/v1/") && !strings.HasPrefix(r.path, "/internal/") {
 			e.HEAD(toEcho.Replace(r.path), handle) // Many health checkers send HEAD.
@@ -99,10 +99,8 @@ func (s *server) router() http.Handler {
 	return e
 }
 
-func (s *server) run(r *route, web echo.Context) error { return s.runCall(r, &call{web: web}) }
-
-// runCall is all the middleware there is.
-func (s *server) runCall(r *route, c *call) error {
+// run is all the middleware there is.
+func (s *server) run(r *route, c *call) error {
 	defer s.release(c)
 	if s.connections.Load() > s.limits.connections {
 		c.setHeader("Connection", "close")
