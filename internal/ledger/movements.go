@@ -1,7 +1,9 @@
 package ledger
 
 import (
+	"slices"
 	"time"
+	"unsafe"
 
 	"github.com/quorate-ledger/quorate/internal/amount"
 	"github.com/quorate-ledger/quorate/internal/codec"
@@ -16,12 +18,35 @@ type Movement struct {
 	// Target is the transfer that a reversal undoes, or the hold that a capture ends.
 	Target     string
 	Time, Date time.Time
-	Metadata   Metadata
 	// Index is the leg's place in its operation, from 0.
 	Index int
 	Leg
 	// Fill is set on the leg that moves a fill's shares, and not on its payment.
 	Fill *Fill
+
+	// A transfer's metadata stays packed, since a report reads few keys or none.
+	metadata Metadata
+	packed   packedMetadata
+}
+
+// Value returns the value of a key of the operation's metadata, or "".
+func (m *Movement) Value(key string) string {
+	for k, value := range m.packed.pairs {
+		if k == key {
+			return value
+		}
+	}
+	value, _ := m.metadata.Get(key)
+	return value
+}
+
+// Metadata returns all of the operation's metadata. It allocates, unlike Value.
+func (m *Movement) Metadata() Metadata {
+	all := slices.Clip(m.metadata)
+	for key, value := range m.packed.pairs {
+		all = append(all, Pair{key, value})
+	}
+	return all
 }
 
 // MovementReader reads blocks for a scan of the whole history. It allocates
@@ -30,32 +55,26 @@ type Movement struct {
 type MovementReader struct {
 	movement Movement
 	// These are reused from one transfer to the next.
-	metadata Metadata
 	balances []Balance
 	legs     []Leg
 }
 
 // Read calls visit with the movements of a block's events after < sequence <=
 // through, until it returns false. The movement is valid only during the call,
-// and a string kept from it keeps a copy of the whole block in memory.
+// and its strings share the block's memory.
 func (m *MovementReader) Read(rec record.Record, after, through uint64, visit func(*Movement) (more bool)) error {
 	b, err := decodeBlock(rec)
 	if err != nil {
 		return err
 	}
-	text, committed := string(rec.Value), commitTime(b.unixNano)
-	framing := codec.NewReader(rec.Value)
-	framing.Take(len(b.previous))
-	framing.Uint()
-	framing.Int()
+	committed := commitTime(b.unixNano)
 	for i, event := range b.events {
-		framing.Bytes()
 		sequence := b.first + uint64(i)
 		if sequence <= after || sequence > through {
 			continue
 		}
 		m.movement = Movement{Sequence: sequence, Time: committed, Date: committed}
-		r := textReader{*codec.NewReader(event), text[:len(text)-framing.Len()]}
+		r := newTextReader(event)
 		legs, fills := m.readTransfer(&r), []Fill(nil)
 		if r.End() != nil {
 			e, err := b.event(uint64(i))
@@ -63,7 +82,7 @@ func (m *MovementReader) Read(rec record.Record, after, through uint64, visit fu
 				return err
 			}
 			op := &e.Operation
-			m.movement = Movement{Sequence: sequence, ID: op.ID, Type: op.Type, Target: op.Target, Time: e.Time, Date: e.Date, Metadata: e.Metadata}
+			m.movement = Movement{Sequence: sequence, ID: op.ID, Type: op.Type, Target: op.Target, Time: e.Time, Date: e.Date, metadata: e.Metadata}
 			legs, fills = e.Legs, e.Fills
 		}
 		if !m.visitLegs(legs, fills, visit) {
@@ -100,8 +119,7 @@ func (m *MovementReader) readTransfer(r *textReader) []Leg {
 		return nil
 	}
 	if fields(present)&hasMetadata != 0 {
-		m.metadata = r.metadata(m.metadata[:0])
-		move.Metadata = m.metadata
+		move.packed = r.metadata()
 	}
 	if fields(present)&hasDate != 0 {
 		move.Date = readDate(&r.Reader)
@@ -129,32 +147,62 @@ func (m *MovementReader) readTransfer(r *textReader) []Leg {
 	return m.legs
 }
 
-// textReader cuts strings from a copy of its input, instead of allocating each.
+// textReader cuts strings from its input, instead of allocating each.
 type textReader struct {
 	codec.Reader
-	// copied ends where the input does.
-	copied string
+	input string
+}
+
+// newTextReader takes part of a record's value, which nobody may change.
+func newTextReader(b []byte) textReader {
+	return textReader{*codec.NewReader(b), unsafe.String(unsafe.SliceData(b), len(b))}
 }
 
 func (r *textReader) text() string {
 	n := len(r.Bytes())
-	end := len(r.copied) - r.Len()
-	return r.copied[end-n : end]
+	end := len(r.input) - r.Len()
+	return r.input[end-n : end]
 }
 
-// metadata is readMetadata into m.
-func (r *textReader) metadata(m Metadata) Metadata {
-	text := r.text()
-	for range r.Count(2) {
-		key, value := r.Uint(), r.Uint()
-		if max(key, value, key+value) > uint64(len(text)) {
-			r.Fail()
-			return nil
-		}
-		m, text = append(m, Pair{text[:key], text[key : key+value]}), text[key+value:]
+// packedMetadata is what appendMetadata wrote. The lengths are known to add up to the text.
+type packedMetadata struct{ text, lengths string }
+
+func (r *textReader) metadata() packedMetadata {
+	text, count := r.text(), r.Count(2)
+	rest := r.input[len(r.input)-r.Len():]
+	at, total := 0, 0
+	for range 2 * count {
+		var n int
+		n, at = lengthAt(rest, at)
+		total += n
 	}
-	if text != "" {
+	if r.Take(at); total != len(text) || r.Err() != nil {
 		r.Fail()
+		return packedMetadata{}
 	}
-	return m
+	return packedMetadata{text, rest[:at]}
+}
+
+func (p packedMetadata) pairs(yield func(key, value string) bool) {
+	for at, start := 0, 0; at < len(p.lengths); {
+		var key, value int
+		key, at = lengthAt(p.lengths, at)
+		value, at = lengthAt(p.lengths, at)
+		if !yield(p.text[start:start+key], p.text[start+key:start+key+value]) {
+			return
+		}
+		start += key + value
+	}
+}
+
+// lengthAt reads a varint of one or two bytes, which holds any length up to
+// MetadataBytesMax. If there is none, next is past the end.
+func lengthAt(s string, at int) (n, next int) {
+	switch {
+	case at < len(s) && s[at] < 0x80:
+		return int(s[at]), at + 1
+	case at+1 < len(s) && s[at+1] < 0x80:
+		return int(s[at]&0x7f) | int(s[at+1])<<7, at + 2
+	}
+	return 0, len(s) + 1
 }

@@ -18,6 +18,8 @@ import (
 type row struct {
 	*ledger.Movement
 	calendar calendar
+	// metadata is nil until presentMetadata has built it for this movement.
+	metadata map[string]string
 }
 
 // kind is the type of a field, or of a part of a filter. It reads well in a message.
@@ -135,10 +137,7 @@ func amountField(name string, unit *field, get func(*row) (number, bool)) *field
 }
 
 func metadataField(key string) *field {
-	text := func(r *row) string {
-		value, _ := r.Metadata.Get(key)
-		return value
-	}
+	text := func(r *row) string { return r.Value(key) }
 	return &field{
 		name: "metadata." + key, kind: kindValue, column: api.ColumnText, text: text,
 		number: func(r *row) (number, bool) { return parseNumber(text(r)) },
@@ -147,13 +146,15 @@ func metadataField(key string) *field {
 
 // presentMetadata leaves out empty values, which count as missing everywhere.
 func presentMetadata(r *row) map[string]string {
-	present := make(map[string]string, len(r.Metadata))
-	for _, pair := range r.Metadata {
-		if pair.Value != "" {
-			present[pair.Key] = pair.Value
+	if r.metadata == nil {
+		r.metadata = map[string]string{}
+		for _, pair := range r.Metadata() {
+			if pair.Value != "" {
+				r.metadata[pair.Key] = pair.Value
+			}
 		}
 	}
-	return present
+	return r.metadata
 }
 
 func metadataJSON(r *row) string {

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"time"
@@ -129,9 +130,6 @@ func (w *rewriter) name(e ast.Expr) term {
 		w.refuse(e, "%v; text goes in quotes", err)
 		return term{Expr: e, kind: kindOther}
 	}
-	if f.kind == kindMap {
-		w.charge(e, 10) // the map is built each time
-	}
 	return w.read(e, f)
 }
 
@@ -179,13 +177,7 @@ func (w *rewriter) loop(e ast.Expr) {
 }
 
 func metadataKeys(r *row) ref.Val {
-	var keys []string
-	for _, pair := range r.Metadata {
-		if pair.Value != "" {
-			keys = append(keys, pair.Key)
-		}
-	}
-	return types.NewStringList(types.DefaultTypeAdapter, keys)
+	return types.NewStringList(types.DefaultTypeAdapter, slices.Sorted(maps.Keys(presentMetadata(r))))
 }
 
 // replace makes e a call of function.

@@ -63,7 +63,7 @@ func (p *Partial) addMovement(m *ledger.Movement) (more bool) {
 	if !p.plan.covers(m.Date) {
 		return true
 	}
-	p.scope.row.Movement = m
+	p.scope.row.Movement, p.scope.row.metadata = m, nil
 	matches, err := p.scope.matches()
 	if matches {
 		err = p.kept.add(&p.scope.row)
