@@ -1,34 +1,61 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
+	"io"
 	"runtime"
-	"runtime/debug"
+	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/quorate-ledger/quorate/internal/display"
+	"github.com/quorate-ledger/quorate/internal/formats"
+	"github.com/quorate-ledger/quorate/internal/release"
 )
+
+type build struct {
+	Version  string           `json:"version"`
+	Commit   string           `json:"commit,omitempty"`
+	Go       string           `json:"go"`
+	Platform string           `json:"platform"`
+	Formats  []formats.Format `json:"formats"`
+}
 
 func newVersionCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "version",
-		Short: "Show the version of this binary",
+		Short: "Show the build, and the versions of its disk and wire formats",
 		Example: `  quorate version
   quorate version --json`,
 		Args: cobra.NoArgs,
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print JSON")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		// The go command derives the version from the repository's tag or commit.
-		version, platform := "(devel)", runtime.GOOS+"/"+runtime.GOARCH
-		if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-			version = info.Main.Version
-		}
 		if *asJSON {
-			return json.NewEncoder(cmd.OutOrStdout()).Encode(map[string]string{"version": version, "go": runtime.Version(), "platform": platform})
+			return display.JSON(cmd.OutOrStdout(), thisBuild())
 		}
-		_, err := fmt.Fprintln(cmd.OutOrStdout(), "quorate", version, runtime.Version(), platform)
-		return err
+		return thisBuild().print(cmd.OutOrStdout())
 	}
 	return cmd
+}
+
+func thisBuild() build {
+	return build{
+		Version: release.Version(), Commit: release.Commit(),
+		Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH, Formats: formats.All(),
+	}
+}
+
+func (b build) print(w io.Writer) error {
+	var text strings.Builder
+	fmt.Fprintln(&text, "quorate", b.Version, b.Go, b.Platform)
+	if b.Commit != "" {
+		fmt.Fprintln(&text, "commit", b.Commit)
+	}
+	fmt.Fprintln(&text, "formats:")
+	for _, f := range b.Formats {
+		fmt.Fprintf(&text, "  %-16s %d\n", f.Name, f.Version)
+	}
+	_, err := io.WriteString(w, text.String())
+	return err
 }
