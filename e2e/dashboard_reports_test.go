@@ -111,8 +111,9 @@ func TestDashboardCancelsAReport(t *testing.T) {
 	c.start()
 	c.fund("ana", "100.00")
 	b := openDashboard(t, c.fronts[0], "reports")
-	b.do(chromedp.DoubleClick(chromedp.CSS(runButton)))
+	b.click(runButton)
 	b.see(".result .running", "0%")
+	b.do(chromedp.DoubleClick(chromedp.CSS(runButton))) // It sends only the second click.
 	b.see(`[aria-label="Recent reports"] tr`, "Running")
 	b.pictures("report-running")
 	b.click(".running button")

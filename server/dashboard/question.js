@@ -10,14 +10,14 @@ const presets = [
   ['Volume by month', { group_by: ['month', 'asset'], select: ['count', 'sum(amount)'] }],
   ['Average trade price', { where: 'has(price)', group_by: ['asset', 'price_asset'], select: ['count', 'avg(price, quantity)'] }],
   ['Large transfers', {
-    where: 'type == "transfer" && amount >= 1000', select: ['date', 'from', 'to', 'asset', 'amount'], order_by: ['amount desc'], limit: 100,
+    where: 'type == "transfer" && amount >= 1000', select: ['day', 'from', 'to', 'asset', 'amount'], order_by: ['amount desc'], limit: 100,
   }],
 ];
 
 /** @type {[string, string, string][]} each a field of the request, its label and an example */
 const fields = [
-  ['where', 'Filter', 'asset == "EUR" && amount > 100'], ['group_by', 'Group by', 'asset, month'], ['select', 'Select', 'count, sum(amount)'],
-  ['order_by', 'Order by', 'count desc'], ['from', 'From', '2026-01-31 or 2026-Q1'], ['to', 'To, inclusive', '2026-03'],
+  ['where', 'Filter', 'e.g. asset == "EUR" && amount > 100'], ['group_by', 'Group by', 'e.g. asset, month'], ['select', 'Select', 'e.g. count, sum(amount)'],
+  ['order_by', 'Order by', 'e.g. count desc'], ['from', 'From', 'e.g. 2026-Q1'], ['to', 'To, inclusive', 'e.g. 2026-03-31'],
   ['time_zone', 'Time zone', 'UTC'], ['limit', 'Most rows', 'All'],
 ];
 const lists = ['group_by', 'select', 'order_by'];
@@ -71,7 +71,7 @@ function control([name, label, placeholder]) {
 }
 
 const help = () => h('details.help', h('summary', 'Fields and aggregates'),
-  h('p', 'A row is one leg of an operation. Its fields are ', h('code', 'sequence id type time date day month quarter year from to asset amount metadata.KEY'),
+  h('p', 'A row is one leg of an operation. Its fields are ', h('code', 'sequence leg id type target time date day month quarter year from to asset amount metadata.KEY'),
     ', and in a trade ', h('code', 'price price_asset quantity cost'), '.'),
   h('p', 'Select fields to list rows, or the aggregates ', h('code', 'count sum(f) avg(f) avg(f, weight) min(f) max(f) share share(f)'),
     '. Amounts of different assets are never added: group or filter by asset.'));

@@ -4,17 +4,11 @@ import { call, path } from './api.js';
 import { h } from './dom.js';
 import { card, empty, heading, live, table, time } from './parts.js';
 import { questionForm } from './question.js';
-import { resultCard, rowsPerPage, stateBadge } from './result.js';
+import { resultCard, rowsPerPage, stateBadge, summary } from './result.js';
 import { href, route } from './route.js';
 
 const recentMax = 10;
 const progressPauseMs = 400;
-
-/** @param {any} request @returns {string} */
-function summary({ select, group_by: groups, where, from, to }) {
-  return [select?.join(', ') ?? 'Rows', groups && `by ${groups.join(', ')}`, where && `where ${where}`, from && `from ${from}`, to && `to ${to}`]
-    .filter(Boolean).join(' ');
-}
 
 /** @returns {import('./parts.js').Live} */
 const recentJobs = () => live(async () => {
@@ -67,6 +61,8 @@ export function reportsPage() {
   const form = questionForm(({ id }) => {
     submitted = id;
     location.hash = href('reports', { id });
+    // On a phone the form fills the screen.
+    form.node.querySelector('.run').scrollIntoView({ block: 'center' });
   });
   const recent = recentJobs();
   // The form already has a question just sent, and perhaps the start of the next.

@@ -16,6 +16,12 @@ const tones = { running: 'accent', done: 'good', failed: 'bad', cancelled: 'plai
 /** @param {any} report @returns {HTMLElement} */
 export const stateBadge = (report) => badge(tones[report.state] ?? 'plain', words(report.state));
 
+/** A question in one line. @param {any} request @returns {string} */
+export function summary({ select, group_by: groups, where, from, to }) {
+  return [select?.join(', ') ?? 'Rows', groups && `by ${groups.join(', ')}`, where && `where ${where}`, from && `from ${from}`, to && `to ${to}`]
+    .filter(Boolean).join(' ');
+}
+
 const numeric = (type) => type === 'integer' || type === 'decimal';
 
 /** A time stays as the report has it, in the report's zone. @param {string|number|null} cell @param {string} type @returns {Child} */
@@ -70,11 +76,12 @@ export function resultCard(report, view, { change, cancel, problem }) {
   const bodies = {
     running: () => h('div.running',
       h('progress', { value: report.progress, 'aria-label': 'Progress of the report' }), h('span', `${Math.floor(report.progress * 100)}%`),
-      button('Cancel', cancel, '.small'), problem && h('p.problem', { role: 'alert' }, problem)),
+      button('Cancel', cancel, '.small'),
+      report.waiting && h('p.note', 'Waiting: ', report.waiting), problem && h('p.problem', { role: 'alert' }, problem)),
     done: () => answer(report, view, change),
-    failed: () => h('div.empty.error', h('strong', 'The report failed'), h('p', h('code', report.code), ' ', report.detail)),
+    failed: () => h('div.empty.error', h('strong', 'The report failed'), h('p', report.detail), h('code', report.code)),
     cancelled: () => empty('The report was cancelled'),
   };
   const note = [`The history up to operation ${count(report.sequence)} `, h('span', { role: 'status' }, stateBadge(report))];
-  return card('Result', note, bodies[report.state]?.());
+  return card('Result', note, h('p.answers', summary(report.request)), bodies[report.state]?.());
 }
