@@ -140,7 +140,7 @@ func (k *call) launch(ctx context.Context, f *front) {
 func (k *call) record(a attempt) (final bool) {
 	k.flying = slices.DeleteFunc(k.flying, func(f *front) bool { return f == a.front })
 	k.doubt = k.doubt || a.doubt
-	if a.err == nil || !(a.retryable() || k.distrust.spares(a, k.client.fronts)) {
+	if a.err == nil || (!a.retryable() && !k.distrust.spares(a, k.client.fronts)) {
 		if k.failure != nil || len(k.flying) > 0 {
 			k.client.fronts.preferred.Store(a.front)
 		}

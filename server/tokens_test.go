@@ -3,6 +3,7 @@ package server
 import (
 	"bytes"
 	"io"
+	"net/http"
 	"strings"
 	"testing"
 
@@ -72,7 +73,7 @@ func TestRevokingATokenEndsItsStreamsAndNoOthers(t *testing.T) {
 	var streams []io.Reader
 	for _, line := range []string{"GET /v1/events", "GET /v1/cluster/events"} {
 		response, err := g.open(line, nil, asStream, lost)
-		if err != nil || response.StatusCode != 200 {
+		if err != nil || response.StatusCode != http.StatusOK {
 			t.Fatal(response, err)
 		}
 		t.Cleanup(func() { response.Body.Close() })

@@ -14,10 +14,10 @@ import (
 )
 
 const (
-	// refreshPause separates readings of the table, and refreshPauseMin those
+	// refreshPause separates readings of the table, and hurriedPause those
 	// that callers wait for. However many call, the replicas see no more.
-	refreshPause    = 500 * time.Millisecond
-	refreshPauseMin = 100 * time.Millisecond
+	refreshPause = 500 * time.Millisecond
+	hurriedPause = 100 * time.Millisecond
 	// quorumPatience is how long a reading waits before it makes do with single replicas.
 	quorumPatience = time.Second
 	// ageMax is the age of the oldest reading that lets a caller in.
@@ -170,7 +170,7 @@ func (k *Keeper) Run(ctx context.Context) {
 		k.refresh(ctx)
 		due := time.After(refreshPause)
 		select {
-		case <-time.After(refreshPauseMin):
+		case <-time.After(hurriedPause):
 		case <-ctx.Done():
 		}
 		select {
