@@ -75,7 +75,9 @@ func compileFilter(source string, zone *time.Location) (*filter, *Error) {
 func firstIssue(issues *cel.Issues) *Error {
 	issue := issues.Errors()[0]
 	message := strings.TrimSuffix(issue.Message, " (in container '')")
-	switch {
+	switch before, expected, _ := strings.Cut(message, " expecting {"); {
+	case strings.Contains(expected, "NUM_INT"): // the parser lists every token that can start one
+		message = strings.Replace(before, "mismatched input '<EOF>'", "the filter ends", 1) + " where a value is needed"
 	case strings.Contains(message, "invalid int literal"):
 		message += ": write .0 after a number of over 18 digits"
 	case strings.Contains(message, "at: '="), strings.Contains(message, "character '='"):

@@ -179,7 +179,7 @@ func TestAFilterCannotGrowAValueWithoutBound(t *testing.T) {
 
 func TestBadFiltersAreRefusedWithTheirPosition(t *testing.T) {
 	for where, want := range map[string]string{
-		`amount >`:                       "1:9 Syntax error",
+		`amount >`:                       "1:9 the filter ends where a value is needed",
 		`asset = "EUR"`:                  "1:7 write ==",
 		"amount > 1 &&\n  amuont < 5":    `2:3 no field "amuont"`,
 		`"é" == to && asset == EUR`:      "1:23 text goes in quotes",

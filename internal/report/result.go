@@ -1,7 +1,7 @@
 package report
 
 import (
-	"strings"
+	"strconv"
 
 	"github.com/quorate-ledger/quorate/api"
 )
@@ -20,9 +20,14 @@ func (p *Plan) Result(partial *Partial) (api.ReportResult, error) {
 	for i, texts := range rows {
 		result.Rows[i] = make([]api.Cell, len(texts))
 		for j, text := range texts {
-			integer := p.types[j] == api.ColumnInteger && text != "" && !strings.HasPrefix(text, "-")
-			result.Rows[i][j] = api.Cell{Text: text, Integer: integer}
+			result.Rows[i][j] = api.Cell{Text: text, Integer: p.types[j] == api.ColumnInteger && isCount(text)}
 		}
 	}
 	return result, nil
+}
+
+// isCount reports whether text can go into JSON without quotes.
+func isCount(text string) bool {
+	n, err := strconv.ParseUint(text, 10, 64)
+	return err == nil && strconv.FormatUint(n, 10) == text
 }
