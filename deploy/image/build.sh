@@ -20,9 +20,11 @@ arch=${GOARCH:-$native}
 
 context=$(mktemp -d)
 trap 'rm -rf "$context"' EXIT
-umask 022 # The image keeps the modes, and its user does not own the program.
 mkdir -p "$context"/writable/{data,tmp}
 cp "deploy/image/$dockerfile" "$context/Dockerfile"
-CGO_ENABLED=0 GOOS=linux GOARCH=$arch go build -ldflags '-s -w' -o "$context/program" "$package"
+# Under bin/ it is not linked again while it is up to date.
+program=bin/linux-$arch/$1
+CGO_ENABLED=0 GOOS=linux GOARCH=$arch go build -ldflags '-s -w' -o "$program" "$package"
+install -m 755 "$program" "$context/program"
 docker build --quiet --force-rm --platform "linux/$arch" --tag "$2" "$context" >/dev/null
 echo "Built the image $2."
