@@ -8,12 +8,13 @@ package metrics
 import (
 	"net/http"
 	"runtime"
-	"runtime/debug"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/quorate-ledger/quorate/internal/release"
 )
 
 const (
@@ -25,17 +26,13 @@ const (
 
 // NewRegistry returns a registry with the metrics of the Go runtime, the process and the build.
 func NewRegistry() *prometheus.Registry {
-	version := "(devel)"
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		version = info.Main.Version
-	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(
 		collectors.NewGoCollector(),
 		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
 		prometheus.NewGaugeFunc(prometheus.GaugeOpts{
 			Name: "quorate_build_info", Help: "Always 1, with the binary's version as a label.",
-			ConstLabels: prometheus.Labels{"version": version, "go": runtime.Version()},
+			ConstLabels: prometheus.Labels{"version": release.Version(), "go": runtime.Version()},
 		}, func() float64 { return 1 }),
 	)
 	return registry
