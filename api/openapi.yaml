@@ -1812,6 +1812,7 @@ components:
         state: {type: string, enum: [running, done, failed, cancelled]}
         progress: {type: number, minimum: 0, maximum: 1}
         sequence: {type: integer, format: int64, minimum: 0, description: The last of the history that the report covers.}
+        waiting: {type: string, description: "Why a running report is not advancing, such as a broker that is down."}
         submitted: {$ref: "#/components/schemas/Time"}
         finished: {$ref: "#/components/schemas/Time"}
         request: {$ref: "#/components/schemas/ReportRequest"}
