@@ -124,17 +124,25 @@ func (l *ledger) askOfMatches(m *matchFile, name string) *matchJobs {
 	return j
 }
 
-// awaitBoth waits until holds is true of both jobs.
+// awaitBoth waits until holds is true of both jobs. Its patience starts again
+// whenever a job advances, so that the history may be of any length.
 func (j *matchJobs) awaitBoth(what string, holds func(api.Report) bool) {
-	j.ledger.t.Helper()
+	t := j.ledger.t
+	t.Helper()
 	for _, id := range j.ids {
-		eventually(j.ledger.t, func() error {
-			r, err := j.ledger.client.Report(j.ledger.t.Context(), id)
-			if err == nil && !holds(r) {
-				err = fmt.Errorf("waiting until %s: %s is %s at %.2f, and waits for %q", what, id, r.State, r.Progress, r.Waiting)
-			}
-			return err
-		})
+		var r api.Report
+		for held := false; !held; {
+			before := r.Progress
+			eventually(t, func() (err error) {
+				if r, err = j.ledger.client.Report(t.Context(), id); err != nil {
+					return err
+				}
+				if held = holds(r); !held && r.Progress <= before {
+					return fmt.Errorf("waiting until %s: %s is %s at %.2f, and waits for %q", what, id, r.State, r.Progress, r.Waiting)
+				}
+				return nil
+			})
+		}
 	}
 }
 
