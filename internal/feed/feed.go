@@ -38,7 +38,7 @@ const (
 const (
 	// brokerPatience bounds each request to the broker, and each acknowledgement.
 	brokerPatience = 5 * time.Second
-	pauseMin       = 20 * time.Millisecond
+	firstPause     = 20 * time.Millisecond
 	pauseMax       = time.Second
 )
 
@@ -108,7 +108,7 @@ func (f *Feed) Close() { f.conn.Close() }
 // and fails only where going on would be wrong or could never work.
 func (f *Feed) Run(ctx context.Context) error {
 	pauses := backoff.NewExponentialBackOff(
-		backoff.WithInitialInterval(pauseMin), backoff.WithMaxInterval(pauseMax), backoff.WithMaxElapsedTime(0))
+		backoff.WithInitialInterval(firstPause), backoff.WithMaxInterval(pauseMax), backoff.WithMaxElapsedTime(0))
 	for {
 		before := f.published.Load()
 		err := f.attempt(ctx)

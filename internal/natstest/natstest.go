@@ -112,7 +112,7 @@ func (s *Server) spawn() <-chan struct{} {
 	s.must(err)
 	log, err := os.Create(s.log)
 	s.must(err)
-	defer log.Close()
+	defer log.Close() //nolint:errcheck // The server writes through its own copy.
 	server := exec.Command(path, "--config", s.config)
 	server.Stdout, server.Stderr = log, log
 	s.must(server.Start())
