@@ -19,7 +19,7 @@ import (
 const (
 	reportPageItems = 100
 	// A long poll looks again after an eighth of the time that it has waited, within these bounds.
-	reportPollMin, reportPollMax = 5 * time.Millisecond, 250 * time.Millisecond
+	reportPollLeast, reportPollMost = 5 * time.Millisecond, 250 * time.Millisecond
 )
 
 type reports struct {
@@ -149,7 +149,7 @@ func (s *server) awaitReport(c *call, job api.Report, wait time.Duration) (api.R
 	for began := time.Now(); err == nil && job.State == api.ReportRunning && time.Since(began) < wait; {
 		waited := time.Since(began)
 		select {
-		case <-time.After(min(max(waited/8, reportPollMin), reportPollMax, wait-waited)):
+		case <-time.After(min(max(waited/8, reportPollLeast), reportPollMost, wait-waited)):
 			job, err = s.readReport(c)
 		case <-ctx.Done():
 			return job, nil
