@@ -2,11 +2,15 @@ GOLANGCI_LINT_VERSION := v2.15.0
 # The version is part of the path, so that a new one is installed when it changes.
 GOLANGCI_LINT := bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
 
+# One set of flags for every target, so that each library is compiled once.
+export CGO_ENABLED := 0
+export GOFLAGS += -trimpath
+
 .PHONY: build run test test-heavy test-race lint
 
 # Write bin/quorate, one static binary.
 build:
-	CGO_ENABLED=0 go build -o bin/quorate ./cmd/quorate
+	go build -o bin/quorate ./cmd/quorate
 
 # Start a local cluster with sample data. QUORATE_LISTEN and QUORATE_DATA move it.
 run: build
@@ -28,7 +32,7 @@ test-heavy:
 test-race:
 	CGO_ENABLED=1 go test -race -timeout 20m $$(go list ./... | grep -vE '/(e2e|quorum|internal/(ledger|sim))(/|$$)')
 
-lint: $(GOLANGCI_LINT) lint-bench
+lint: $(GOLANGCI_LINT) lint-bench lint-deploy
 	@unformatted=$$(gofmt -l .); if [ -n "$$unformatted" ]; then echo "gofmt would change:"; echo "$$unformatted"; exit 1; fi
 	go vet -tags heavy ./...
 	$(GOLANGCI_LINT) run
