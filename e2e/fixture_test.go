@@ -3,7 +3,6 @@ package e2e
 import (
 	"bytes"
 	"encoding/json"
-	"io"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -156,11 +155,9 @@ func keysOfBackup(t *testing.T, path string) (keys []string) {
 	r, err := backup.NewReader(file)
 	must(t, err)
 	for {
-		records, err := r.Next()
-		if err == io.EOF {
+		records, more, err := r.Next()
+		if must(t, err); !more {
 			return keys
-		} else if err != nil {
-			t.Fatalf("%s: %v", path, err)
 		}
 		for _, record := range records {
 			keys = append(keys, record.Key)

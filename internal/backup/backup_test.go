@@ -6,7 +6,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
 	"reflect"
 	"slices"
 	"strings"
@@ -57,14 +56,12 @@ func written(t testing.TB, records []record.Record, chunkRecords int) []byte {
 
 func readAll(file []byte) (records []record.Record, err error) {
 	r, err := NewReader(bytes.NewReader(file))
-	for err == nil {
-		var more []record.Record
-		if more, err = r.Next(); err == io.EOF {
-			return records, nil
-		}
-		records = append(records, more...)
+	for more := err == nil; more; {
+		var chunk []record.Record
+		chunk, more, err = r.Next()
+		records = append(records, chunk...)
 	}
-	return nil, err
+	return records, err
 }
 
 const firstLine = "quorate backup 1\n"

@@ -78,7 +78,7 @@ func NewReader(in io.Reader) (*Reader, error) {
 // readVersion assumes nothing of a later format but its first line.
 func (r *Reader) readVersion() error {
 	start, err := r.in.Peek(len(magic) + 8)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
 	line, _, whole := strings.Cut(string(start), "\n")
@@ -105,7 +105,7 @@ func (r *Reader) readVersion() error {
 // buffer grows only as they arrive, whatever a damaged length says.
 func (r *Reader) take(n int64) ([]byte, error) {
 	got, err := io.CopyN(&r.payload, r.in, n)
-	if r.offset += got; err == io.EOF {
+	if r.offset += got; errors.Is(err, io.EOF) {
 		return nil, r.truncated(r.offset)
 	} else if err != nil {
 		return nil, err
@@ -144,29 +144,28 @@ func (r *Reader) readFrame() ([]byte, error) {
 }
 
 // Next returns the next chunk of records, which are the caller's to keep. It
-// returns io.EOF only after the whole file has passed every check.
-func (r *Reader) Next() ([]record.Record, error) {
+// returns neither more nor an error only when the whole file has passed every check.
+func (r *Reader) Next() (records []record.Record, more bool, err error) {
 	payload, err := r.readFrame()
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	if len(payload) == 0 {
-		return nil, r.end()
+		return nil, false, r.end()
 	}
-	records, err := r.decode(payload)
-	if err != nil {
-		return nil, fmt.Errorf("%w: in the chunk that ends at byte %d: %w", ErrDamaged, r.offset, err)
+	if records, err = r.decode(payload); err != nil {
+		return nil, false, fmt.Errorf("%w: in the chunk that ends at byte %d: %w", ErrDamaged, r.offset, err)
 	}
 	// The ledger's head also has the version of its format.
 	sequence, err := ledger.LastSequence(context.Background(), chunk(records))
 	r.sequence = max(r.sequence, sequence)
-	return records, err
+	return records, err == nil, err
 }
 
 func (r *Reader) decode(payload []byte) ([]record.Record, error) {
 	plain, err := r.decoder.DecodeAll(payload, nil)
 	if err != nil {
-		return nil, errors.New(err.Error()) // Its io.ErrUnexpectedEOF is not the file's.
+		return nil, err
 	}
 	var records []record.Record
 	for in := codec.NewReader(plain); in.Len() > 0; {
@@ -186,13 +185,15 @@ func (r *Reader) end() error {
 	if err := r.tally.check(r.Header); err != nil {
 		return fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
-	if _, err := r.in.ReadByte(); err != nil {
+	if _, err := r.in.ReadByte(); err == io.EOF {
+		return nil
+	} else if err != nil {
 		return err
 	}
 	return fmt.Errorf("%w: it has more data after its end at byte %d", ErrDamaged, r.offset)
 }
 
-// Info describes the backup, once Next has returned io.EOF.
+// Info describes the backup, once Next has reached its end.
 func (r *Reader) Info() Info {
 	return Info{
 		Cluster: r.Header.Cluster, Time: r.Header.Time, Sequence: r.sequence,
@@ -209,14 +210,13 @@ func Check(in io.Reader, progress Progress) (Info, error) {
 	if err != nil {
 		return Info{}, err
 	}
-	for {
+	for more := true; more; {
 		progress(r.tally.records, r.Header.Records)
-		if _, err := r.Next(); err == io.EOF {
-			return r.Info(), nil
-		} else if err != nil {
+		if _, more, err = r.Next(); err != nil {
 			return Info{}, err
 		}
 	}
+	return r.Info(), nil
 }
 
 // chunk is a record.Getter of sorted records.

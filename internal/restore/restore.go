@@ -112,21 +112,21 @@ func build(ctx context.Context, in io.Reader, cluster uint64, dir string, cfg Co
 
 // install reads each chunk while the members store the one before.
 func install(ctx context.Context, r *backup.Reader, summary wire.Summary, members []*member, progress backup.Progress) error {
-	records, readErr := r.Next()
+	records, more, readErr := r.Next()
 	for from, done := "", uint64(0); ; {
-		if readErr != nil && readErr != io.EOF {
+		if readErr != nil {
 			return readErr
 		}
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		progress(done, summary.Records)
-		chunk := &wire.Install{Epoch: firstEpoch, Source: "the backup", Summary: summary, From: from, Records: records, More: readErr == nil}
+		chunk := &wire.Install{Epoch: firstEpoch, Source: "the backup", Summary: summary, From: from, Records: records, More: more}
 		stored := make(chan error, 1)
 		go func() { stored <- each(members, func(m *member) error { return m.install(chunk) }) }()
 		if chunk.More {
 			from, done = keyAfter(records, from), done+uint64(len(records))
-			records, readErr = r.Next()
+			records, more, readErr = r.Next()
 		}
 		if err := <-stored; err != nil || !chunk.More {
 			return err
