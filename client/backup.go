@@ -25,13 +25,14 @@ func (c *Client) Backup(ctx context.Context) (io.ReadCloser, error) {
 	search, cancel := c.bound(ctx)
 	defer cancel()
 	var failure *Error
+	var distrusted distrust
 	pauses := newBackoff()
 	for f := c.fronts.preferred.Load(); ; f = f.next {
 		d, a := c.openBackup(ctx, search, f)
 		if a.err == nil {
 			return d, nil
 		}
-		if !a.retryable() || a.err.Status == http.StatusInternalServerError {
+		if (!a.retryable() && !distrusted.spares(a, c.fronts)) || a.err.Status == http.StatusInternalServerError {
 			return nil, a.err
 		}
 		if failure = moreTelling(failure, a.err); !sleep(search, a.retryAfter+pauses.NextBackOff()) {
