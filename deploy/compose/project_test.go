@@ -186,7 +186,7 @@ func (p *project) must(err error) {
 func (p *project) await(what string, done func() bool) {
 	p.t.Helper()
 	for deadline := time.Now().Add(patience); !done(); time.Sleep(100 * time.Millisecond) {
-		if time.Now().After(deadline) || p.ctx.Err() != nil {
+		if p.must(context.Cause(p.ctx)); time.Now().After(deadline) {
 			p.t.Fatalf("gave up waiting until %s", what)
 		}
 	}
