@@ -128,6 +128,11 @@ func (s *server) run(r *route, c *call) error {
 			return err
 		}
 	}
+	// The caller chooses how long its body takes, and could hold a write ready
+	// against its token's revocation.
+	if c.lapsed() {
+		return unauthenticated(c, "the token is not valid: it was revoked or expired while this request arrived; ask an admin for a new one")
+	}
 	return r.handle(s, c)
 }
 

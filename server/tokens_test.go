@@ -1,13 +1,17 @@
 package server
 
 import (
+	"bufio"
 	"bytes"
+	"crypto/tls"
+	"fmt"
 	"io"
 	"net/http"
 	"strings"
 	"testing"
 
 	"github.com/quorate-ledger/quorate/internal/tokens"
+	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
 var someSecret = "qt_" + strings.Repeat("0123456789abcdef", 4)
@@ -95,4 +99,32 @@ func TestARevokedTokenMakesNoSuccessor(t *testing.T) {
 		t.Fatal(err)
 	}
 	g.do("POST /v1/tokens", `{"name":"new","role":"admin"}`, header).is(401, "detail~revoked")
+}
+
+func TestAWriteHeldBackUntilItsTokenIsRevokedIsRefused(t *testing.T) {
+	g := startGuarded(t)
+	conn, err := tls.Dial("tcp", g.address, g.tlsConfig(trust.None))
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { conn.Close() })
+	answers := bufio.NewReader(conn)
+	want := func(status int) {
+		t.Helper()
+		response, err := http.ReadResponse(answers, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if response.Body.Close(); response.StatusCode != status {
+			t.Fatalf("status %d, want %d", response.StatusCode, status)
+		}
+	}
+	const body = `{"code":"EUR","scale":2}`
+	fmt.Fprintf(conn, "POST /v1/assets HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\nContent-Length: %d\r\n%s\r\n\r\n",
+		len(body), g.token("slow", "write"))
+	want(http.StatusContinue) // The request has passed the gate.
+	g.do("DELETE /v1/tokens/slow", "").is(200)
+	fmt.Fprint(conn, body)
+	want(http.StatusUnauthorized)
+	g.do("GET /v1/assets/EUR", "").is(404)
 }

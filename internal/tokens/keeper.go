@@ -196,7 +196,7 @@ func (k *Keeper) refresh(ctx context.Context) {
 			if next.passes, next.damage = last.successors(found.Value); next.damage != nil {
 				k.log.Error("refusing every token", zap.Error(next.damage))
 			}
-			defer last.retire(&next)
+			last.retire(&next)
 		}
 	}
 	k.latest.Store(&next)
