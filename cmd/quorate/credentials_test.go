@@ -15,7 +15,9 @@ var someSecret = "qt_" + strings.Repeat("5e", 32)
 func TestEveryCommandWithAURLTakesCredentials(t *testing.T) {
 	var visit func(*cobra.Command)
 	visit = func(cmd *cobra.Command) {
-		if flags := cmd.Flags(); flags.Lookup("url") != nil && (flags.Lookup("token") == nil || flags.Lookup("tls") == nil) {
+		has := func(flag string) bool { return cmd.Flags().Lookup(flag) != nil }
+		// No token has a worker's role.
+		if has("url") && (!has("tls") || (!has("token") && cmd.Name() != "worker")) {
 			t.Errorf("%s lacks --token or --tls", cmd.CommandPath())
 		}
 		for _, sub := range cmd.Commands() {
