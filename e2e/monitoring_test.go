@@ -45,11 +45,12 @@ func (n *secureNode) awaitSamples(facts ...string) {
 	})
 }
 
-// startEveryKind returns a cluster with TLS, and its watchdog, replica, front, worker and feed.
+// startEveryKind returns a cluster with TLS, and its watchdog, which starts its
+// replica, front, worker and feed with the settings from init.
 func startEveryKind(t *testing.T) (c *secureCluster, nodes []*secureNode, runDir string) {
-	w1Address, k1Address, broker := testport.Reserve(t), testport.Reserve(t), natstest.Start(t)
-	c = planSecureCluster(t, shape{replicas: 1, fronts: 1}, "--watchdogs", "w1="+w1Address)
-	quorate(t, "init", c.dir, "--workers", "k1="+k1Address).succeeds()
+	w1Address, k1Address, e1Address := testport.Reserve(t), testport.Reserve(t), testport.Reserve(t)
+	c = planSecureCluster(t, shape{replicas: 1, fronts: 1}, "--watchdogs", "w1="+w1Address,
+		"--workers", "k1="+k1Address, "--feeds", "e1="+e1Address, "--nats", natstest.Start(t).URL)
 	runDir = filepath.Join(c.dir, "data", "run")
 	config := filepath.Join(c.folder("w1"), "watchdog.yaml")
 	_, stop, err := atExit(`"$1" watchdog stop --config "$2"`, binary, config)
@@ -60,14 +61,8 @@ func startEveryKind(t *testing.T) (c *secureCluster, nodes []*secureNode, runDir
 	})
 	w1 := c.newNode("w1", w1Address, "watchdog")
 	w1.env = append(w1.env, "PATH="+filepath.Dir(binary)+":"+os.Getenv("PATH"))
-	nodes = []*secureNode{w1, c.replicas[0], c.fronts[0]}
+	nodes = []*secureNode{w1, c.replicas[0], c.fronts[0], c.newNode("k1", k1Address, "worker"), c.newNode("e1", e1Address, "feed")}
 	w1.start()
-	for command, address := range map[string]string{"worker": k1Address, "feed": testport.Reserve(t)} {
-		n := &secureNode{cluster: c, address: address, process: newProcess(t, command,
-			binary, command, "--nats", broker.URL, "--url", c.urls[0], "--tls", c.folder("k1"), "--listen", address)}
-		n.spawn()
-		nodes = append(nodes, n)
-	}
 	return c, nodes, runDir
 }
 
@@ -76,7 +71,7 @@ func TestEveryProcessExportsWhatTheRulesDashboardAndDocsName(t *testing.T) {
 	c, nodes, runDir := startEveryKind(t)
 	c.fund("ana", "1.00")
 	w1, r1, f1 := nodes[0], nodes[1], nodes[2]
-	w1.awaitSamples(`quorate_watchdog_leader = 1`, `quorate_watchdog_restarts_total{member="r1",reason="dead"} = 1`)
+	w1.awaitSamples(`quorate_watchdog_leader{group="w1"} = 1`, `quorate_watchdog_restarts_total{member="r1",reason="dead"} = 1`)
 	must(t, syscall.Kill(awaitNewPID(t, runDir, "r1", 0), syscall.SIGKILL))
 	w1.awaitSamples(`quorate_watchdog_restarts_total{member="r1",reason="dead"} = 2`, `quorate_loop_ticks_total > 0`)
 	c.wantBalance("ana", "1.00")

@@ -159,6 +159,8 @@ func TestNothingListensBeyondLoopbackWithoutTLS(t *testing.T) {
 		{"server", "--name", "f1", "--listen", ":0", "--replicas", "r1=" + testport.Reserve(t)},
 		{"replica", "serve", "--name", "r1", "--listen", "0.0.0.0:0", "--data", data},
 		{"watchdog", "--name", "w1", "--config", config},
+		{"worker", "--nats", "nats://" + testport.Reserve(t), "--url", testport.Reserve(t), "--listen", ":0"},
+		{"feed", "--nats", "nats://" + testport.Reserve(t), "--url", testport.Reserve(t), "--listen", ":0"},
 		{"dev", "--listen", "[::]:0", "--data", data},
 	} {
 		quorate(t, args...).fails("will not listen on", "quorate init", "--insecure")

@@ -89,7 +89,6 @@ func Serve(ctx context.Context, cfg Config) error {
 		return err
 	}
 	defer func() { _ = listener.Close() }()
-	trust.WarnIfExposed(listener, id, cfg.Logger)
 	node, lock, err := openLocked(cfg)
 	if err != nil {
 		return err
@@ -98,10 +97,7 @@ func Serve(ctx context.Context, cfg Config) error {
 
 	l := newLoop(node)
 	l.meters.registry.MustRegister(metrics.Expiry(id.Expiry))
-	server := &http.Server{
-		Handler: guard(id, l.routes()), ErrorLog: trust.ErrorLog(cfg.Logger),
-		ReadHeaderTimeout: 5 * time.Second, IdleTimeout: time.Minute,
-	}
+	server := trust.NewServer(guard(id, l.routes()), id, cfg.Logger, listener.Addr(), cfg.Listen)
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	address := listener.Addr().String()

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/origin"
 	"github.com/quorate-ledger/quorate/internal/tokens"
 	"github.com/quorate-ledger/quorate/internal/trust"
 )
@@ -42,7 +43,7 @@ func roleOf(access api.Access) role {
 
 var (
 	// certificateRoles leaves out the servers that have no use for the API.
-	certificateRoles = map[trust.Kind]role{trust.Admin: roleAdmin, trust.Monitor: roleRead, trust.Worker: roleRead}
+	certificateRoles = map[trust.Kind]role{trust.Admin: roleAdmin, trust.Monitor: roleRead, trust.Worker: roleRead, trust.Feed: roleRead}
 	// memberKinds gives the certificate for each role that no token has.
 	memberKinds = map[role]trust.Kind{roleWorker: trust.Worker, roleFront: trust.Front}
 )
@@ -58,13 +59,13 @@ type caller struct {
 // gate decides who may use a route. The zero gate is that of a front on
 // loopback without TLS.
 type gate struct {
-	hosts hosts
+	hosts origin.Hosts
 	// keeper is nil unless roles are enforced.
 	keeper *tokens.Keeper
 }
 
 func (s *server) startGate(cfg Config, url string) {
-	s.gate.hosts = newHosts(append([]string{url, cfg.Listen}, cfg.Hosts...), s.identity)
+	s.gate.hosts = origin.NewHosts(append([]string{url, cfg.Listen}, cfg.Hosts...), s.identity.Covers)
 	if s.identity != nil {
 		s.gate.keeper = tokens.NewKeeper(s.backend, s.log)
 		s.background.Go(func() { s.gate.keeper.Run(s.running) })
@@ -75,8 +76,13 @@ func (s *server) startGate(cfg Config, url string) {
 // that needs the given role. It looks at nothing but the headers.
 func (g *gate) pass(c *call, need role) error {
 	r := c.web.Request()
-	err := g.hosts.checkOrigin(r, need == rolePublic)
-	if err == nil {
+	err := g.hosts.Check(r, need == rolePublic)
+	switch {
+	case errors.Is(err, origin.ErrHost):
+		err = forbidden("the header Host is %s, which is not a name of this front; use its address, or add the name to its --hosts", quote(r.Host))
+	case err != nil:
+		err = forbidden("a page from another origin may not use this front; call it from a server, or, behind a proxy, add the proxy's name to --hosts")
+	default:
 		err = g.authorize(c, need)
 	}
 	if err != nil && r.ContentLength != 0 {

@@ -166,6 +166,7 @@ func TestEveryRouteLetsInExactlyItsRoles(t *testing.T) {
 		"an admin with a revoked token": {trust.Admin, revoked, "public", 401},
 		"a monitor":                     {trust.Monitor, "", "public read", 403},
 		"a worker":                      {trust.Worker, "", "public read worker", 403},
+		"a feed":                        {trust.Feed, "", "public read", 403},
 		"a front":                       {trust.Front, "", "public front", 403},
 		"a replica":                     {trust.Replica, "", "public", 403},
 		"a watchdog":                    {trust.Watchdog, "", "public", 403},

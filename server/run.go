@@ -67,7 +67,7 @@ func Run(ctx context.Context, cfg Config) error {
 	if err != nil {
 		return err
 	}
-	trust.WarnIfExposed(listener, id, cfg.Logger)
+	trust.WarnIfExposed(listener.Addr(), id, cfg.Logger)
 	f, err := front.Start(front.Config{Name: cfg.Name, URL: url, Replicas: cfg.Replicas, Identity: id, Logger: cfg.Logger})
 	if err != nil {
 		_ = listener.Close() // The reason for not starting is the error to report.

@@ -69,5 +69,5 @@ func listenForFeed(s *session, f *feed.Feed, address string, insecure bool, log 
 	}
 	log.Info("serving /livez and /metrics", zap.Stringer("address", listener.Addr()))
 	printChosenPort(s.cmd, address)(listener.Addr().String())
-	return func(ctx context.Context) error { return f.Serve(ctx, listener, id) }, nil
+	return func(ctx context.Context) error { return f.Serve(ctx, listener, address, id) }, nil
 }

@@ -30,7 +30,7 @@ It remembers the rest, and never replaces the authority or a file that you edite
 		Args: takes(1),
 	}
 	flags := cmd.Flags()
-	kinds := []trust.Kind{trust.Replica, trust.Front, trust.Watchdog, trust.Worker}
+	kinds := []trust.Kind{trust.Replica, trust.Front, trust.Watchdog, trust.Worker, trust.Feed}
 	lists := make([][]string, len(kinds))
 	for i, kind := range kinds {
 		flags.StringSliceVar(&lists[i], string(kind)+"s", nil, fmt.Sprintf("%ss to add or move, as `NAME=HOST:PORT,...`", kind))
@@ -38,7 +38,7 @@ It remembers the rest, and never replaces the authority or a file that you edite
 	flags.StringSliceVar(&r.Hosts, "hosts", nil, "all the further `NAMES` under which callers reach the fronts, such as a load balancer's")
 	flags.StringVar(&r.ConfigDir, "config-dir", "", "`DIR` to which the members' folders will be copied (default /etc/quorate, or DIR if all are on loopback)")
 	flags.StringVar(&r.DataDir, "data-dir", "", "`DIR` for the replicas' data folders (default /var/lib/quorate, or DIR/data if all are on loopback)")
-	flags.StringVar(&r.NATS, "nats", "", "`URL` of the NATS broker for fronts and workers")
+	flags.StringVar(&r.NATS, "nats", "", "`URL` of the NATS broker for fronts, workers and feeds")
 	flags.StringVar(&r.ContainerPrefix, "container-prefix", "", "have the watchdogs drive containers, each named `PREFIX` and the member's name")
 	flags.StringSliceVar(&r.Remove, "remove", nil, "`NAMES` of members to drop from the settings")
 	flags.BoolVar(&r.Renew, "renew", false, "give every member a new key and certificate")

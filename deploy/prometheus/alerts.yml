@@ -196,11 +196,11 @@ groups:
           action: "Renew it and replace its files. The process needs no restart."
 
       - alert: QuorateWatchdogLeaders
-        expr: sum by (cluster) (quorate_watchdog_leader) != 1
+        expr: sum by (cluster, group) (quorate_watchdog_leader) != 1
         for: 2m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $value }} watchdogs lead, where one should."
+          summary: "{{ $value }} watchdogs of the group of {{ $labels.group }} lead, where one should."
           action: "Check that the watchdogs reach each other, and have the same config."
 
       - alert: QuorateRestartLoop

@@ -333,10 +333,11 @@ tests:
   - name: QuorateWatchdogLeaders
     interval: 1m
     input_series:
-      - {series: 'quorate_watchdog_leader{instance="w1", cluster="sick"}', values: 1x10}
-      - {series: 'quorate_watchdog_leader{instance="w1", cluster="well"}', values: 1x10}
-      - {series: 'quorate_watchdog_leader{instance="w2", cluster="sick"}', values: 1x10}
-      - {series: 'quorate_watchdog_leader{instance="w2", cluster="well"}', values: 0x10}
+      - {series: 'quorate_watchdog_leader{group="w1", instance="w1", cluster="sick"}', values: 1x10}
+      - {series: 'quorate_watchdog_leader{group="w1", instance="w1", cluster="well"}', values: 1x10}
+      - {series: 'quorate_watchdog_leader{group="w1", instance="w2", cluster="sick"}', values: 1x10}
+      - {series: 'quorate_watchdog_leader{group="w1", instance="w2", cluster="well"}', values: 0x10}
+      - {series: 'quorate_watchdog_leader{group="w3", instance="w3", cluster="well"}', values: 1x10}
     promql_expr_test:
       - expr: &QuorateWatchdogLeaders count by (cluster) (ALERTS{alertname="QuorateWatchdogLeaders", alertstate="firing"})
         eval_time: 1m

@@ -17,12 +17,12 @@ import (
 	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
-// monitorPatience bounds each step of a scrape, and each look at the ledger.
+// monitorPatience bounds each look at the ledger.
 const monitorPatience = 10 * time.Second
 
-// Serve answers /livez and /metrics until ctx ends, and closes the listener.
-// With an identity, /metrics wants a certificate of the cluster.
-func (f *Feed) Serve(ctx context.Context, listener net.Listener, id *trust.Identity) error {
+// Serve answers /livez and /metrics until ctx ends, and closes the listener,
+// which was made for address. With an identity, /metrics wants a certificate of the cluster.
+func (f *Feed) Serve(ctx context.Context, listener net.Listener, address string, id *trust.Identity) error {
 	var head atomic.Pointer[uint64]
 	routes := http.NewServeMux()
 	routes.Handle("GET /metrics", trust.Guard(id, metrics.Handler(f.registry(&head, id))))
@@ -30,10 +30,7 @@ func (f *Feed) Serve(ctx context.Context, listener net.Listener, id *trust.Ident
 		w.Header().Set("Content-Type", "application/json")
 		_, _ = io.WriteString(w, `{"status":"ok"}`+"\n") // The caller may have left.
 	})
-	server := &http.Server{
-		Handler: routes, ErrorLog: trust.ErrorLog(f.log),
-		ReadTimeout: monitorPatience, WriteTimeout: monitorPatience, IdleTimeout: 2 * time.Minute,
-	}
+	server := trust.NewServer(routes, id, f.log, listener.Addr(), address)
 	ctx, cancel := context.WithCancel(ctx)
 	var background sync.WaitGroup
 	defer background.Wait()
@@ -74,14 +71,8 @@ func (f *Feed) registry(head *atomic.Pointer[uint64], id *trust.Identity) *prome
 		registry.MustRegister(prometheus.NewCounterFunc(prometheus.CounterOpts{Name: "quorate_feed_" + name, Help: help},
 			func() float64 { return float64(value.Load()) }))
 	}
-	flag := func(set bool) float64 {
-		if set {
-			return 1
-		}
-		return 0
-	}
-	gauge("broker_up", "1 if the feed is connected to the broker.", func() float64 { return flag(f.conn.IsConnected()) })
-	gauge("ledger_up", "1 if a front has just given the ledger's last sequence.", func() float64 { return flag(head.Load() != nil) })
+	gauge("broker_up", "1 if the feed is connected to the broker.", func() float64 { return metrics.Flag(f.conn.IsConnected()) })
+	gauge("ledger_up", "1 if a front has just given the ledger's last sequence.", func() float64 { return metrics.Flag(head.Load() != nil) })
 	gauge("sequence", "The last sequence that the stream was seen to hold.", func() float64 { return float64(f.position.Load()) })
 	gauge("lag_operations", "Committed operations that the stream lacks. NaN while either end is unknown.", func() float64 {
 		last, position := head.Load(), f.position.Load()

@@ -33,6 +33,9 @@ func (x *run) advice() string {
 	for _, name := range x.Remove {
 		fmt.Fprintf(&b, "%s is no longer listed, but its certificate works until it expires: delete every copy of its folder.\n", name)
 	}
+	if x.after.NATS == "" && len(x.after.of(trust.Worker, trust.Feed)) > 0 {
+		b.WriteString("Workers and feeds do not start without a broker: run this again with --nats URL, or set QUORATE_NATS for them.\n")
+	}
 	if len(x.due) > 0 {
 		fmt.Fprintf(&b, "Due for renewal now: %s.\n", strings.Join(x.due, ", "))
 	}

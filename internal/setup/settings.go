@@ -16,7 +16,7 @@ type setting struct{ flag, value string }
 
 // commands run each kind of member.
 var commands = map[trust.Kind]string{
-	trust.Replica: "replica serve", trust.Front: "server", trust.Watchdog: "watchdog", trust.Worker: "worker",
+	trust.Replica: "replica serve", trust.Front: "server", trust.Watchdog: "watchdog", trust.Worker: "worker", trust.Feed: "feed",
 	trust.Admin: "status", trust.Monitor: "status",
 }
 
@@ -29,6 +29,10 @@ func (p Plan) urls() string {
 	}
 	return strings.Join(urls, ",")
 }
+
+// natsIsSecret reports whether the broker's URL has a password or a token, which
+// a command line would show to every user of the machine.
+func (p Plan) natsIsSecret() bool { return strings.Contains(p.NATS, "@") }
 
 // settingsOf returns the flags of m's command.
 func (p Plan) settingsOf(m Member) []setting {
@@ -58,7 +62,10 @@ func (p Plan) settingsOf(m Member) []setting {
 	case trust.Watchdog:
 		set("name", m.Name)
 		set("config", filepath.Join(p.folderOf(m), watchdogFile))
-	case trust.Worker:
+		if p.natsIsSecret() && !p.inContainers() {
+			set("nats", p.NATS) // The members that it starts inherit it.
+		}
+	case trust.Worker, trust.Feed:
 		set("listen", m.listen())
 		set("url", p.urls())
 		set("nats", p.NATS)

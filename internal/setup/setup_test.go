@@ -36,7 +36,7 @@ func request(dir, members string) Request {
 	r := Request{Dir: dir, Days: DaysDefault}
 	for item := range strings.FieldsSeq(members) {
 		name, address, _ := strings.Cut(item, "=")
-		kind, ok := map[byte]trust.Kind{'f': trust.Front, 'w': trust.Watchdog, 'k': trust.Worker}[name[0]]
+		kind, ok := map[byte]trust.Kind{'f': trust.Front, 'w': trust.Watchdog, 'k': trust.Worker, 'e': trust.Feed}[name[0]]
 		if !ok {
 			kind = trust.Replica
 		}
@@ -98,6 +98,11 @@ func TestEachMemberGetsAFolderForItsOwnMachine(t *testing.T) {
 				t.Errorf("%s for %s: %v", name, host, err)
 			}
 		}
+	}
+	monitor, err := trust.Load(filepath.Join(r.Dir, "monitor"))
+	must(t, err)
+	if _, err := trust.Listen("127.0.0.1:0", monitor, false); err == nil || !strings.Contains(err.Error(), "only for calling") {
+		t.Errorf("serving with a certificate that no caller accepts: %v", err)
 	}
 	files := contents(t, r.Dir)
 	for path := range files {
@@ -201,5 +206,24 @@ func TestWatchdogDrivesItsMachineOrElseContainers(t *testing.T) {
 		if strings.Join(got, " ") != want || c.Watchdogs[0].TLS != "/etc/quorate/w1" {
 			t.Errorf("%s: w1 has %q and the certificate in %s, want %s", members, got, c.Watchdogs[0].TLS, want)
 		}
+	}
+}
+
+func TestWatchdogRunsAFeedAndKeepsTheBrokersPasswordOffCommandLines(t *testing.T) {
+	r := request(t.TempDir(), "r1=a:1 f1=a:2 k1=a:3 e1=a:4 w1=a:5")
+	wantText(t, carryOut(t, r), "e1/quorate.env; exec quorate feed", "do not start without a broker")
+	_, err := trust.LoadAs(filepath.Join(r.Dir, "e1"), trust.Feed)
+	must(t, err)
+	r.NATS = "nats://b:4222"
+	carryOut(t, r)
+	wantText(t, contents(t, r.Dir)["w1/watchdog.yaml"], "[quorate, feed,", "[quorate, worker,", `--nats, "nats://b:4222"`)
+
+	r.NATS = "nats://me:sesame@b:4222"
+	carryOut(t, r)
+	files := contents(t, r.Dir)
+	wantText(t, files["w1/quorate.env"], "QUORATE_NATS="+r.NATS)
+	wantText(t, files["e1/quorate.env"], "QUORATE_NATS="+r.NATS, "QUORATE_URL=https://a:2", "QUORATE_LISTEN=:4")
+	if strings.Contains(files["w1/watchdog.yaml"], "sesame") {
+		t.Errorf("a command has the password:\n%s", files["w1/watchdog.yaml"])
 	}
 }

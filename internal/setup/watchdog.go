@@ -11,12 +11,12 @@ import (
 
 const watchdogFile = "watchdog.yaml"
 
-// watched lists what a watchdog could start. A worker cannot run with no broker.
+// watched lists what a watchdog could start. Workers and feeds need a broker.
 func (p Plan) watched() []Member {
 	if p.NATS == "" {
 		return p.of(trust.Replica, trust.Front)
 	}
-	return p.of(trust.Replica, trust.Front, trust.Worker)
+	return p.of(trust.Replica, trust.Front, trust.Worker, trust.Feed)
 }
 
 func beside(w Member, members []Member) []Member {
@@ -64,7 +64,9 @@ func (p Plan) watchdogConfig(self Member) string {
 		if entry(m); !p.inContainers() {
 			fmt.Fprintf(&b, "    command: [quorate, %s", strings.ReplaceAll(commands[m.Kind], " ", ", "))
 			for _, s := range p.settingsOf(m) {
-				fmt.Fprintf(&b, ",\n      --%s, %q", s.flag, s.value)
+				if s.flag != "nats" || !p.natsIsSecret() {
+					fmt.Fprintf(&b, ",\n      --%s, %q", s.flag, s.value)
+				}
 			}
 			b.WriteString("]\n")
 		}

@@ -144,6 +144,11 @@ func (id *Identity) Expiry() time.Time {
 	return first
 }
 
+// Covers reports whether a certificate that this process shows is valid for host.
+func (id *Identity) Covers(host string) bool {
+	return slices.ContainsFunc(id.pairs(), func(p *keyPair) bool { return p.current().Leaf.VerifyHostname(host) == nil })
+}
+
 func (id *Identity) pairs() []*keyPair {
 	if id == nil {
 		return nil

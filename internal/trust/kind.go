@@ -20,11 +20,12 @@ const (
 	Replica  Kind = "replica"
 	Watchdog Kind = "watchdog"
 	Worker   Kind = "worker"
+	Feed     Kind = "feed"
 	Admin    Kind = "admin"
 	Monitor  Kind = "monitor"
 )
 
-var allKinds = []Kind{Front, Replica, Watchdog, Worker, Admin, Monitor}
+var allKinds = []Kind{Front, Replica, Watchdog, Worker, Feed, Admin, Monitor}
 
 // KindOf returns the kind of the peer, if its certificate has been verified.
 func KindOf(state *tls.ConnectionState) Kind {

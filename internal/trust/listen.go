@@ -8,8 +8,6 @@ import (
 	"slices"
 	"syscall"
 
-	"go.uber.org/zap"
-
 	"github.com/quorate-ledger/quorate/internal/quickio"
 )
 
@@ -18,7 +16,10 @@ import (
 // HTTP/1.1, and verifies a client's certificate but does not demand one.
 func Listen(address string, id *Identity, insecure bool) (net.Listener, error) {
 	if id != nil && id.own == nil {
-		return nil, fmt.Errorf("cannot listen on %s: the folder of --tls has no %s and %s", address, CertFile, KeyFile)
+		return nil, fmt.Errorf("cannot listen on %s: the folder of --tls has no %s and %s; give one that \"quorate init\" made for a member", address, CertFile, KeyFile)
+	}
+	if id != nil && len(hostsOf(id.own.current().Leaf)) == 0 {
+		return nil, fmt.Errorf(`cannot listen on %s: the certificate of %s is only for calling; give a folder that "quorate init" made for a member`, address, id.Name())
 	}
 	local, err := resolve(address, id != nil || insecure)
 	if err != nil {
@@ -60,13 +61,6 @@ func resolve(address string, anywhere bool) (*net.TCPAddr, error) {
 			"or listen on 127.0.0.1, or give --insecure if you trust everyone on the network", address, ErrExposed)
 	}
 	return local, nil
-}
-
-// WarnIfExposed leaves a trace in the log of what --insecure has allowed.
-func WarnIfExposed(listener net.Listener, id *Identity, log *zap.Logger) {
-	if local, ok := listener.Addr().(*net.TCPAddr); ok && id == nil && !local.IP.IsLoopback() {
-		log.Warn("--insecure: anyone who can connect is trusted, and nothing is encrypted", zap.Stringer("address", local))
-	}
 }
 
 func (id *Identity) serverConfig() *tls.Config {

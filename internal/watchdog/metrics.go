@@ -21,7 +21,7 @@ func newMeters(members []string) *meters {
 	m := &meters{registry: metrics.NewRegistry(), ticks: metrics.Ticks()}
 	m.registry.MustRegister(m.ticks)
 	with := promauto.With(m.registry)
-	m.leader = with.NewGauge(prometheus.GaugeOpts{Name: "quorate_watchdog_leader", Help: "1 if this watchdog leads."})
+	m.leader = prometheus.NewGauge(prometheus.GaugeOpts{Name: "quorate_watchdog_leader", Help: "1 if this watchdog leads."})
 	m.restarts = with.NewCounterVec(prometheus.CounterOpts{
 		Name: "quorate_watchdog_restarts_total", Help: "Times that this watchdog set out to start a member that was dead or hung.",
 	}, []string{"member", "reason"})
@@ -35,6 +35,12 @@ func newMeters(members []string) *meters {
 		m.failures.WithLabelValues(name)
 	}
 	return m
+}
+
+// showLeader names the watchdogs that elect one leader, since a cluster may
+// have such a group on each machine.
+func (m *meters) showLeader(group string) {
+	prometheus.WrapRegistererWith(prometheus.Labels{"group": group}, m.registry).MustRegister(m.leader)
 }
 
 func (w *watchdog) metricsHandler() http.Handler { return metrics.Handler(w.meters.registry) }

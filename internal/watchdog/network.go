@@ -15,6 +15,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/quorate-ledger/quorate/internal/codec"
+	"github.com/quorate-ledger/quorate/internal/origin"
 	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
@@ -104,6 +105,7 @@ func (n *network) do(ctx context.Context, client *http.Client, method, place str
 		return 0, err
 	}
 	request.Header.Set(versionHeader, strconv.Itoa(MessageVersion))
+	request.Header.Set(origin.MemberHeader, "1")
 	response, err := client.Do(request)
 	if err == nil {
 		defer response.Body.Close()

@@ -39,7 +39,6 @@ func Run(ctx context.Context, c *Config, name string, log *zap.Logger) error {
 	} else if err != nil {
 		return fmt.Errorf("watchdog %s: %w", name, err)
 	}
-	trust.WarnIfExposed(listener, id, log)
 	// A watchdog that was started by hand must be stoppable too, should it hang.
 	if process, ok := self.Driver.(*Process); ok {
 		if err := process.claim(ctx); err != nil {
@@ -51,12 +50,13 @@ func Run(ctx context.Context, c *Config, name string, log *zap.Logger) error {
 	w := newWatchdog(c.Timing, slices.Concat(c.targets(c.Members, log), peers[:rank], peers[rank+1:]), log)
 	w.network.secure(id, log)
 	w.meters.registry.MustRegister(metrics.Expiry(id.Expiry))
+	w.meters.showLeader(ranks[0])
 	var out []message
 	w.election, out = newElection(name, ranks, c.Timing.ticks(c.Timing.LeaderTimeout))
 
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	server := &http.Server{Handler: w.handler(), ReadTimeout: c.Timing.HungAfter, ErrorLog: trust.ErrorLog(log)}
+	server := trust.NewServer(w.handler(), id, log, listener.Addr(), self.Address, c.Watchdogs[rank].Listen)
 	go id.Watch(ctx, log)
 	served := make(chan error, 1)
 	go func() {

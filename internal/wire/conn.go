@@ -12,6 +12,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/quorate-ledger/quorate/internal/origin"
 	"github.com/quorate-ledger/quorate/internal/quickio"
 	"github.com/quorate-ledger/quorate/internal/trust"
 )
@@ -98,7 +99,7 @@ func hangUp(socket net.Conn) {
 }
 
 func upgrade(socket net.Conn, address string) (*bufio.Reader, error) {
-	const request = "GET %s HTTP/1.1\r\nHost: %s\r\nConnection: Upgrade\r\nUpgrade: %s\r\n\r\n"
+	const request = "GET %s HTTP/1.1\r\nHost: %s\r\nConnection: Upgrade\r\nUpgrade: %s\r\n" + origin.MemberHeader + ": 1\r\n\r\n"
 	if _, err := fmt.Fprintf(socket, request, Path, address, protocol); err != nil {
 		return nil, err
 	}

@@ -14,11 +14,8 @@ import (
 	"github.com/quorate-ledger/quorate/internal/trust"
 )
 
-const (
-	// stillMax is more than the bounded calls between two stirs can add up to.
-	stillMax     = 3 * callMax
-	serveTimeout = 10 * time.Second
-)
+// stillMax is more than the bounded calls between two stirs can add up to.
+const stillMax = 3 * callMax
 
 type meters struct {
 	registry *prometheus.Registry
@@ -41,15 +38,7 @@ func newMeters(w *worker, id *trust.Identity) meters {
 	}
 	m.registry.MustRegister(m.running, m.slices, m.seconds, prometheus.NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "quorate_worker_broker_connected", Help: "1 while the worker is connected to the broker.",
-	}, func() float64 {
-		if w.conn.IsConnected() {
-			return 1
-		}
-		return 0
-	}))
-	if id != nil {
-		m.registry.MustRegister(metrics.Expiry(id.Expiry))
-	}
+	}, func() float64 { return metrics.Flag(w.conn.IsConnected()) }), metrics.Expiry(id.Expiry))
 	return m
 }
 
@@ -65,7 +54,7 @@ func (w *worker) serve(cfg Config, id *trust.Identity) (stop func(), err error) 
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /livez", w.livez)
 	mux.Handle("GET /metrics", trust.Guard(id, metrics.Handler(w.meters.registry)))
-	web := &http.Server{Handler: mux, ReadTimeout: serveTimeout, WriteTimeout: serveTimeout, ErrorLog: trust.ErrorLog(w.log)}
+	web := trust.NewServer(mux, id, w.log, listener.Addr(), cfg.Listen)
 	var serving sync.WaitGroup
 	serving.Go(func() {
 		if err := web.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
