@@ -55,8 +55,8 @@ func awaitDev(t *testing.T, p *process, dir string) devRun {
 	return d
 }
 
+// It runs alone, since another dev may pick the ports of one that is stopped.
 func TestDevKeepsItsDataAndPorts(t *testing.T) {
-	t.Parallel()
 	dir := t.TempDir()
 	first := startDev(t, dir, "--sample")
 	if view := first.view(); len(first.pids) != 5 || view.Primary != "f1" || !view.Available {

@@ -53,13 +53,11 @@ func newCluster(cfg Config, lifeline *os.File) (*cluster, error) {
 	return c, nil
 }
 
-func (c *cluster) plan() error {
+func (c *cluster) plan(ports *portPicker) error {
 	host, reachable, port, err := splitListen(c.cfg.Listen)
 	if err != nil {
 		return err
 	}
-	var ports portPicker
-	defer ports.release()
 	f1, f2 := c.fronts[0], c.fronts[1]
 	if port == 0 {
 		if port, err = ports.pick(host, c.layout.Ports[f1.Name]); err != nil {

@@ -71,7 +71,9 @@ func Run(ctx context.Context, cfg Config) (err error) {
 	if err := c.stop(); err != nil {
 		return err
 	}
-	if err := c.plan(); err != nil {
+	var ports portPicker
+	defer ports.release()
+	if err := c.plan(&ports); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, c.stop()) }()

@@ -3,24 +3,12 @@ package dev
 import (
 	"encoding/json"
 	"fmt"
-	"math/rand/v2"
-	"net"
 	"os"
 	"path/filepath"
 	"strconv"
 
 	"github.com/quorate-ledger/quorate/internal/codec"
 	"github.com/quorate-ledger/quorate/internal/restore"
-)
-
-const loopback = "127.0.0.1"
-
-// Free ports come from below the range that kernels give to outgoing
-// connections. One of those could take a dead member's port before its restart.
-const (
-	portMin   = 20000
-	portMax   = 32000
-	portTries = 100
 )
 
 // LayoutVersion is the version of dev.json, and of the folders beside it.
@@ -78,48 +66,3 @@ func (l layout) save(dir string) error {
 }
 
 func replicaName(n int) string { return "r" + strconv.Itoa(n) }
-
-// portPicker holds each port that it picks until release, so that none is
-// picked twice.
-type portPicker struct{ held []net.Listener }
-
-func (p *portPicker) take(host string, port int) error {
-	listener, err := net.Listen("tcp", net.JoinHostPort(host, strconv.Itoa(port)))
-	if err == nil {
-		p.held = append(p.held, listener)
-	}
-	return err
-}
-
-// pick takes the preferred port, or any other if that is 0 or taken.
-func (p *portPicker) pick(host string, preferred int) (port int, err error) {
-	if preferred != 0 && p.take(host, preferred) == nil {
-		return preferred, nil
-	}
-	for range portTries {
-		port = portMin + rand.IntN(portMax-portMin)
-		if err = p.take(host, port); err == nil {
-			return port, nil
-		}
-	}
-	return 0, fmt.Errorf("find a free port on %s: %w", host, err)
-}
-
-func (p *portPicker) release() {
-	for _, listener := range p.held {
-		_ = listener.Close() // Nothing was accepted.
-	}
-}
-
-// splitListen returns the host to listen on, the host to reach it at, and the port.
-func splitListen(listen string) (host, reachable string, port int, err error) {
-	host, text, err := net.SplitHostPort(listen)
-	number, numberErr := strconv.ParseUint(text, 10, 16)
-	if err != nil || numberErr != nil {
-		return "", "", 0, fmt.Errorf("--listen %q is not HOST:PORT, such as 127.0.0.1:7400", listen)
-	}
-	if host == "" || net.ParseIP(host).IsUnspecified() {
-		return host, loopback, int(number), nil
-	}
-	return host, host, int(number), nil
-}
