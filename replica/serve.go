@@ -11,6 +11,9 @@ import (
 	"io/fs"
 	"net"
 	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
@@ -126,7 +129,27 @@ func guard(id *trust.Identity, routes http.Handler) http.Handler {
 	return mux
 }
 
+// checkNotNested refuses a folder that has a data folder inside, as after a move
+// into a folder that existed. Replicas would otherwise pass over a restored
+// ledger, and serve the old one or form an empty one.
+func checkNotNested(dir string) error {
+	for _, pattern := range []string{"*/" + stateFile, "*/*/" + stateFile} {
+		found, _ := fs.Glob(os.DirFS(dir), pattern) // Only a bad pattern fails.
+		for _, file := range found {
+			// A file system keeps its snapshots and its salvage in these.
+			if !strings.HasPrefix(file, ".") && !strings.HasPrefix(file, "lost+found/") {
+				return fmt.Errorf("%s has another data folder inside it, %s: put that in its place or give it as --data, or else move it away",
+					dir, filepath.Join(dir, filepath.Dir(file)))
+			}
+		}
+	}
+	return nil
+}
+
 func openLocked(cfg Config) (*Node, io.Closer, error) {
+	if err := checkNotNested(cfg.Dir); err != nil {
+		return nil, nil, err
+	}
 	fsys := timedFS{quickio.FS()}
 	if err := durable.MakeDir(fsys, cfg.Dir); err != nil {
 		return nil, nil, fmt.Errorf("cannot create the data folder %s: %w", cfg.Dir, err)

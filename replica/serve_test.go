@@ -73,6 +73,30 @@ func TestServeRefusesAFolderOrAddressThatIsNotItsOwn(t *testing.T) {
 	running(t, cfg) // The refusal has let go of the lock.
 }
 
+func TestServeRefusesAFolderWithADataFolderInside(t *testing.T) {
+	for _, inner := range []string{"r1", "restored/r1"} {
+		cfg := onDisk(t)
+		nested := cfg
+		nested.Dir = filepath.Join(cfg.Dir, inner)
+		_, stop := running(t, nested)
+		stop()
+		expectText(t, Serve(t.Context(), cfg), "has another data folder inside it, "+nested.Dir)
+		entries, err := os.ReadDir(cfg.Dir)
+		must(t, err)
+		expect(t, "entries after the refusal", len(entries), 1)
+
+		// A file system's own copies are no mistake, and cannot be moved.
+		snapshots := filepath.Join(cfg.Dir, ".snapshot")
+		must(t, os.Rename(nested.Dir, snapshots))
+		_, stop = running(t, cfg)
+		stop()
+
+		// Data of its own does not make the folder the one that was meant.
+		must(t, os.Rename(snapshots, nested.Dir))
+		expectText(t, Serve(t.Context(), cfg), "has another data folder inside it")
+	}
+}
+
 func TestServeRefusesBadSettings(t *testing.T) {
 	for want, spoil := range map[string]func(*Config){
 		`name "r 1" is not valid`: func(c *Config) { c.Name = "r 1" },
