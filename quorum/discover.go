@@ -1,6 +1,7 @@
 package quorum
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -42,7 +43,8 @@ func (f *Front) setMembership(m wire.Membership) {
 	f.membership = m
 	for _, member := range m.Members {
 		if _, ok := f.configured[member.Name]; !ok || slices.Contains(m.Former, member.Name) {
-			f.learned[member.Name] = member.Address
+			// A replica that lags may not have heard where a restored one is.
+			f.learned[member.Name] = cmp.Or(member.Address, f.learned[member.Name])
 		}
 	}
 	f.updatePeers()

@@ -181,7 +181,7 @@ func (f *front) dial() {
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(links)) {
-		if m := f.stage.machines[name]; m != nil && m.node != nil && f.connections[name] == 0 {
+		if m := f.stage.machines[name]; m != nil && m.node != nil && f.connections[name] == 0 && links[name].Address != "" {
 			f.connections[name] = f.stage.nextID()
 			f.Connected(name, links[name].Address)
 		}

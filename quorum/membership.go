@@ -67,6 +67,8 @@ func (f *Front) checkChange(c *Change) error {
 		return ErrNotMember
 	case c.Address == "":
 		return nil
+	case isMember && f.peer(c.Name).address == "":
+		return fmt.Errorf("%s is already a member: %s", c.Name, f.trouble(f.peer(c.Name)))
 	case isMember && f.peer(c.Name).address != c.Address:
 		return fmt.Errorf("%s is already a member, at %s: remove it first", c.Name, f.peer(c.Name).address)
 	case !isMember && len(f.membership.Members) >= wire.MembersMax:

@@ -131,7 +131,10 @@ func (f *Front) updatePeers() {
 	if f.primary != nil && f.primary.change != nil && f.primary.change.Address != "" {
 		wanted[f.primary.change.Name] = f.primary.change.Address
 	}
-	f.peers = slices.DeleteFunc(slices.Clone(f.peers), func(p *peer) bool { return wanted[p.name] != p.address })
+	f.peers = slices.DeleteFunc(slices.Clone(f.peers), func(p *peer) bool {
+		address, ok := wanted[p.name] // That of a restored replica may be empty.
+		return !ok || address != p.address
+	})
 	for name, address := range wanted {
 		if f.peer(name) == nil {
 			f.peers = append(f.peers, &peer{name: name, address: address})

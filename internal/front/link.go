@@ -33,7 +33,7 @@ type link struct {
 func (f *Front) relink() {
 	wanted := f.core.quorum.Links()
 	for name, l := range f.core.links {
-		if want := wanted[name]; want.Address != l.address || (l.conn != nil && !want.Connected) {
+		if want, ok := wanted[name]; !ok || want.Address != l.address || (l.conn != nil && !want.Connected) {
 			l.stop()
 			delete(f.core.links, name)
 			f.dropQuestions(name)
