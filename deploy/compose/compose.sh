@@ -58,7 +58,7 @@ make_credentials() {
 	rm -rf "$new"
 	mkdir -p "$(dirname "$new")"
 	env -i "$root/bin/quorate" init "$new" --replicas r1=r1:7501,r2=r2:7501,r3=r3:7501 --fronts f1=f1:7400,f2=f2:7400 \
-		--watchdogs w1=w1:7601,w2=w2:7601 --workers k1=k1:7701,k2=k2:7701,feed=feed:7701 \
+		--watchdogs w1=w1:7601,w2=w2:7601 --workers k1=k1:7701,k2=k2:7701 --feeds feed=feed:7701 \
 		--config-dir /etc/quorate --data-dir /data --container-prefix "$COMPOSE_PROJECT_NAME-" >/dev/null
 	chmod 700 "$new"
 	mkdir "$new/nats"
