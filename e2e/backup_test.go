@@ -12,6 +12,7 @@ import (
 
 	"github.com/quorate-ledger/quorate/api"
 	"github.com/quorate-ledger/quorate/client"
+	"github.com/quorate-ledger/quorate/internal/testport"
 )
 
 // restoredCluster starts what a backup restores to, at addresses of its own.
@@ -118,6 +119,27 @@ func TestARestoredClusterGoesOnAloneAndShutsTheOldOneOut(t *testing.T) {
 	late.start()
 	late.awaitReady()
 	connect(t, late.url()).transfer("ana", api.External, "10.00")
+}
+
+func TestAReportThatWasRunningAtTheBackupEndsInTheRestoredCluster(t *testing.T) {
+	t.Parallel()
+	old, file := planCluster(t, shape{replicas: 1, fronts: 1}), filepath.Join(t.TempDir(), "backup")
+	old.useBroker("nats://" + testport.Reserve(t)) // No broker is there, so the report waits.
+	old.start()
+	old.fund("ana", "10.00")
+	_, err := old.client.SubmitReport(t.Context(), api.ReportRequest{ID: "total", Select: []string{"sum(amount)"}})
+	must(t, err)
+	old.transfer("ana", api.External, "1.00")
+	old.cli("backup", file).succeeds()
+	if r, err := old.client.Report(t.Context(), "total"); err != nil || r.State != api.ReportRunning {
+		t.Fatalf("got %+v and %v, want a running report", r, err)
+	}
+
+	r, err := restoredCluster(t, file, 2).client.AwaitReport(t.Context(), "total", nil)
+	must(t, err)
+	if got := fmt.Sprint(r.Rows); got != "[[10.00]]" {
+		t.Errorf("got %s, want the sum as of the report's submission", got)
+	}
 }
 
 func wantFiles(t *testing.T, dir, want string) {
