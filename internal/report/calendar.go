@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
 	"time"
@@ -8,6 +9,26 @@ import (
 )
 
 const periodExamples = "2024-05-17, 2024-05, 2024-Q2, 2024 or 2024-05-17T15:09:13+02:00"
+
+// namedZone refuses "Local", which would differ from one worker to the next.
+func namedZone(name string) (*time.Location, error) {
+	zone, err := time.LoadLocation(name)
+	if err != nil || strings.HasPrefix(strings.ToLower(name), "local") {
+		return nil, fmt.Errorf("there is no zone %.60q: give an IANA name such as Europe/Prague", name)
+	}
+	return zone, nil
+}
+
+// getterZone reads the argument of a getter such as getHours: a name, or an offset from UTC.
+func getterZone(text string) (*time.Location, error) {
+	for _, sign := range []string{"", "+"} {
+		if t, err := time.Parse("-07:00", sign+text); err == nil {
+			_, offset := t.Zone()
+			return time.FixedZone(text, offset), nil
+		}
+	}
+	return namedZone(text)
+}
 
 // period is the moments from first to last, inclusive.
 type period struct{ first, last time.Time }

@@ -54,7 +54,7 @@ func compileFilter(source string, zone *time.Location) (*filter, *Error) {
 	if w.err != nil {
 		return nil, w.err
 	}
-	if env, err = env.Extend(append(w.declarations, exactFunctions(zone)...)...); err != nil {
+	if env, err = env.Extend(append(w.declarations, exactFunctions(zone, w.getterZones)...)...); err != nil {
 		return nil, invalid("where", "%v", err)
 	}
 	checked, issues := env.Check(parsed)

@@ -94,7 +94,25 @@ func (w *rewriter) standardCall(e ast.Expr, function string, args []term) kind {
 	if function == "matches" && len(args) == 2 {
 		w.pattern(args[1])
 	}
+	if strings.HasPrefix(function, "get") && len(args) == 2 && e.AsCall().IsMemberFunction() {
+		w.zonedGetter(e, function, args[0], args[1])
+	}
 	return gives
+}
+
+// zonedGetter takes the zone away from CEL, which would load it for each row,
+// find a mistake only then, and accept the machine's own.
+func (w *rewriter) zonedGetter(e ast.Expr, function string, of, name term) {
+	if !of.is(kindTime, kindOther) || !name.is(kindText, kindValue, kindOther) {
+		w.refuse(e, "%s takes a time and the name of a zone, and these are %s and %s", function, of.kind, name.kind)
+	}
+	if text, ok := literalText(name); ok {
+		var err error
+		if w.getterZones[text], err = getterZone(text); err != nil {
+			w.refuse(name, "%v", err)
+		}
+	}
+	e.SetKindCase(w.factory.NewMemberCall(e.ID(), function, w.wrap(clockFunction, of.Expr, name.Expr)))
 }
 
 // pattern charges a step for each instruction of a regular expression.

@@ -29,6 +29,7 @@ const (
 	lookUpFunction = "@look_up"
 	joinFunction   = "@join"
 	inFunction     = "@among"
+	clockFunction  = "@wall_clock"
 )
 
 // noValue is a missing number or time. It passes through arithmetic, equals
@@ -55,7 +56,7 @@ var arithmetic = map[string]func(a, b fraction) fraction{
 	operators.Modulo:   fraction.modulo,
 }
 
-func exactFunctions(zone *time.Location) []cel.EnvOption {
+func exactFunctions(zone *time.Location, getterZones map[string]*time.Location) []cel.EnvOption {
 	unary := func(name string, gives *cel.Type, f func(ref.Val) ref.Val) cel.EnvOption {
 		return cel.Function(name, cel.Overload(name+"_1", []*cel.Type{cel.DynType}, gives), cel.SingletonUnaryBinding(f))
 	}
@@ -72,6 +73,7 @@ func exactFunctions(zone *time.Location) []cel.EnvOption {
 		unary(timeFunction, cel.DynType, func(v ref.Val) ref.Val { return toTime(v, zone) }),
 		binary(lookUpFunction, cel.StringType, lookUp),
 		binary(joinFunction, cel.StringType, join),
+		binary(clockFunction, cel.TimestampType, func(t, name ref.Val) ref.Val { return wallClock(t, name, getterZones) }),
 		binary(inFunction, cel.BoolType, func(sought, among ref.Val) ref.Val { return contains(among, sought, zone) }),
 	}
 	for operator, holds := range comparisons {
@@ -199,6 +201,24 @@ func toTime(v ref.Val, zone *time.Location) ref.Val {
 		return v
 	}
 	return v.ConvertToType(types.TimestampType)
+}
+
+// wallClock gives the time in UTC that reads as v does in the named zone.
+func wallClock(v, name ref.Val, loaded map[string]*time.Location) ref.Val {
+	t, isTime := v.(types.Timestamp)
+	text, isText := name.(types.String)
+	if !isTime || !isText {
+		return types.NewErr("a getter needs a time, and the name of a zone: test for them with has()")
+	}
+	zone := loaded[string(text)]
+	if zone == nil {
+		var err error
+		if zone, err = getterZone(string(text)); err != nil {
+			return types.WrapErr(err)
+		}
+	}
+	_, offset := t.In(zone).Zone()
+	return types.Timestamp{Time: t.UTC().Add(time.Duration(offset) * time.Second)}
 }
 
 func lookUp(metadata, key ref.Val) ref.Val {

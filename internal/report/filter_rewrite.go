@@ -29,6 +29,8 @@ type rewriter struct {
 
 	variables    map[string]func(*row) ref.Val
 	declarations []cel.EnvOption
+	// getterZones are those that are written out. Loading one reads a file.
+	getterZones map[string]*time.Location
 	// locals are the variables of the enclosing loops, and turns the product of their lengths.
 	locals []string
 	turns  int
@@ -48,7 +50,7 @@ func newRewriter(parsed *ast.AST, source string, zone *time.Location) *rewriter 
 	return &rewriter{
 		source: []rune(source), positions: parsed.SourceInfo(), zone: zone,
 		factory: ast.NewExprFactory(), lastID: ast.MaxID(parsed),
-		variables: map[string]func(*row) ref.Val{}, turns: 1,
+		variables: map[string]func(*row) ref.Val{}, getterZones: map[string]*time.Location{}, turns: 1,
 	}
 }
 
@@ -186,9 +188,9 @@ func (w *rewriter) replace(e ast.Expr, function string, args ...ast.Expr) {
 }
 
 // wrap returns a new call of function.
-func (w *rewriter) wrap(function string, arg ast.Expr) ast.Expr {
+func (w *rewriter) wrap(function string, args ...ast.Expr) ast.Expr {
 	w.lastID++
-	return w.factory.NewCall(w.lastID, function, arg)
+	return w.factory.NewCall(w.lastID, function, args...)
 }
 
 // readKey takes metadata["key"] and "key" in metadata, without building the map.

@@ -53,9 +53,8 @@ func Compile(request api.ReportRequest) (*Plan, error) {
 
 func (p *Plan) compileDates(request *api.ReportRequest) (failure *Error) {
 	var err error
-	// "Local" would differ from one worker to the next.
-	if p.zone, err = time.LoadLocation(request.TimeZone); err != nil || strings.HasPrefix(strings.ToLower(request.TimeZone), "local") {
-		return invalid("time_zone", "there is no zone %.60q: give an IANA name such as Europe/Prague", request.TimeZone)
+	if p.zone, err = namedZone(request.TimeZone); err != nil {
+		return invalid("time_zone", "%v", err)
 	}
 	if p.from, failure = p.bound("from", request.From); failure != nil {
 		return failure

@@ -149,6 +149,8 @@ func TestFilters(t *testing.T) {
 			`to.upperAscii() == "ANA"`, `to.substring(size(to) - 1) == "a"`, `metadata.word.split("/")[1] == "a"`, `(amount > 1 ? "big" : "small") == "small"`,
 			`date <= "2024-03-31"`, `date == "2024-Q1"`, `"2024-03-30" < date`, `date >= timestamp("2024-03-31T10:00:00Z")`, `date < metadata.due`, `date < time`,
 			`timestamp(metadata.due) - date == duration("38h")`, `date + duration("24h") == "2024-04"`, `date.getHours() == 10`, `year == 2024 && month == "2024-03"`,
+			`date.getHours("Europe/Prague") == 12`, `date.getDate("Pacific/Kiritimati") == 1`, `date.getMinutes("-00:20") == 40`, `date.getHours("02:00") == 12`,
+			`["Asia/Tokyo"].all(zone, date.getHours(zone) == 19)`,
 			`["x", "an"].exists(p, to.startsWith(p))`, `metadata.exists(k, metadata[k] == "n/a")`, `[1, 2].all(amount, amount >= 1)`, `[0.3].exists_one(x, x == amount)`,
 		},
 		"0": {
@@ -157,7 +159,10 @@ func TestFilters(t *testing.T) {
 			`metadata.a - metadata.none >= 0`, `double(metadata.empty) < 1.0`, `metadata.none == metadata.empty`, `metadata.none < metadata.a`, `metadata.c == "9.0"`,
 			`date > "2024-03-31"`, `date < metadata.none`, `timestamp(metadata.word) < date`, `timestamp(metadata.none) + duration("1h") > date`,
 		},
-		"evaluation_failed": {`to.substring(9) == ""`, `timestamp(metadata.none).getHours() == 1`, `dyn(to)`},
+		"evaluation_failed": {
+			`to.substring(9) == ""`, `timestamp(metadata.none).getHours() == 1`, `dyn(to)`,
+			`timestamp(metadata.none).getHours("UTC") == 1`, `date.getHours("Lo" + "cal") == 10`,
+		},
 	} {
 		for _, where := range filters {
 			if got, _, _ := strings.Cut(h.ask(api.ReportRequest{Where: where, Select: []string{"count"}}), ":"); got != want {
@@ -190,6 +195,9 @@ func TestBadFiltersAreRefusedWithTheirPosition(t *testing.T) {
 		`timestamp("2024-02-30") < date`: "1:11 not a date",
 		`type == "tranfer"`:              "1:9 use one of transfer",
 		`month in ["2024-01", "2024-5"]`: "1:22 write it as 2024-05",
+		`date.getHours("Prague") > 9`:    "1:15 no zone",
+		`date.getHours("Local") > 9`:     "1:15 no zone",
+		`date.getHours(2) > 9`:           "1:14 the name of a zone",
 		`amount`:                         "1:1 must give true or false",
 		`[1]`:                            "1:1 must give true or false",
 		`true && amount`:                 "1:9 true or false is needed",
