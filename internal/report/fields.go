@@ -55,6 +55,8 @@ type field struct {
 	// spell, if set, turns text that a filter seeks into the form that rows
 	// have. problem says why no row can have it.
 	spell func(text string) (spelled, problem string)
+	// period says that the text is in order only among text that is spelled like it.
+	period bool
 }
 
 var (
@@ -75,9 +77,9 @@ var fields = []*field{
 	textField("target", nil, func(r *row) string { return r.Target }),
 	timeField("time", func(r *row) time.Time { return r.Time }),
 	timeField("date", func(r *row) time.Time { return r.Date }),
-	textField("day", spellPeriod("2024-05-17"), func(r *row) string { return r.calendar.at(r.Date).day }),
-	textField("month", spellPeriod("2024-05"), func(r *row) string { return r.calendar.at(r.Date).month }),
-	textField("quarter", spellPeriod("2024-Q2"), func(r *row) string { return r.calendar.at(r.Date).quarter }),
+	periodField("day", "2024-05-17", func(r *row) string { return r.calendar.at(r.Date).day }),
+	periodField("month", "2024-05", func(r *row) string { return r.calendar.at(r.Date).month }),
+	periodField("quarter", "2024-Q2", func(r *row) string { return r.calendar.at(r.Date).quarter }),
 	{
 		name: "year", kind: kindNumber, column: api.ColumnInteger,
 		text:   func(r *row) string { return r.calendar.at(r.Date).name },
@@ -108,6 +110,12 @@ func (r *row) priced() bool { return r.Fill != nil && r.Fill.Price != nil }
 
 func textField(name string, spell func(string) (string, string), text func(*row) string) *field {
 	return &field{name: name, kind: kindText, column: api.ColumnText, text: text, spell: spell}
+}
+
+func periodField(name, example string, text func(*row) string) *field {
+	f := textField(name, spellPeriod(example), text)
+	f.period = true
+	return f
 }
 
 func integerField(name string, get func(*row) int64) *field {
@@ -208,7 +216,7 @@ func spellPeriod(example string) func(string) (string, string) {
 	return func(text string) (spelled, problem string) {
 		_, ok := parsePeriod(text, time.UTC)
 		if !ok || len(text) != len(example) || strings.Contains(text, "Q") != strings.Contains(example, "Q") {
-			problem = "write it as " + example
+			problem = "write it as " + example + ", or compare date, which takes any period"
 		}
 		return text, problem
 	}

@@ -202,7 +202,7 @@ func (w *rewriter) checkComparable(at ast.Expr, a, b term, equality bool) {
 	switch {
 	case isLiteral && a.is(kindNumber, kindTime):
 		w.checkLiteral(b, a.kind)
-	case isLiteral && equality && text != "" && a.field != nil && a.field.spell != nil:
+	case isLiteral && text != "" && a.field != nil && a.field.spell != nil && (equality || a.field.period):
 		spelled, problem := a.field.spell(text)
 		if problem != "" {
 			w.refuse(b, "no row has the %s %.60q: %s", a.field.name, text, problem)

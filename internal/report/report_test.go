@@ -150,7 +150,7 @@ func TestFilters(t *testing.T) {
 			`date <= "2024-03-31"`, `date == "2024-Q1"`, `"2024-03-30" < date`, `date >= timestamp("2024-03-31T10:00:00Z")`, `date < metadata.due`, `date < time`,
 			`timestamp(metadata.due) - date == duration("38h")`, `date + duration("24h") == "2024-04"`, `date.getHours() == 10`, `year == 2024 && month == "2024-03"`,
 			`date.getHours("Europe/Prague") == 12`, `date.getDate("Pacific/Kiritimati") == 1`, `date.getMinutes("-00:20") == 40`, `date.getHours("02:00") == 12`,
-			`["Asia/Tokyo"].all(zone, date.getHours(zone) == 19)`,
+			`["Asia/Tokyo"].all(zone, date.getHours(zone) == 19)`, `day <= "2024-03-31" && month < "2024-10" && "2023-Q4" < quarter`,
 			`["x", "an"].exists(p, to.startsWith(p))`, `metadata.exists(k, metadata[k] == "n/a")`, `[1, 2].all(amount, amount >= 1)`, `[0.3].exists_one(x, x == amount)`,
 		},
 		"0": {
@@ -198,6 +198,9 @@ func TestBadFiltersAreRefusedWithTheirPosition(t *testing.T) {
 		`date.getHours("Prague") > 9`:    "1:15 no zone",
 		`date.getHours("Local") > 9`:     "1:15 no zone",
 		`date.getHours(2) > 9`:           "1:14 the name of a zone",
+		`day <= "2024-03"`:               "1:8 write it as 2024-05-17, or compare date",
+		`"2024-04" <= quarter`:           "1:1 write it as 2024-Q2",
+		`month > "3/2024"`:               "1:9 write it as 2024-05",
 		`amount`:                         "1:1 must give true or false",
 		`[1]`:                            "1:1 must give true or false",
 		`true && amount`:                 "1:9 true or false is needed",
