@@ -62,15 +62,34 @@ func (w *rewriter) call(e ast.Expr) term {
 		w.replace(e, lookUpFunction, args[0].Expr, args[1].Expr)
 		t.kind = kindValue
 	case function == operators.Index:
+		return args[0].item(e)
 	case function == operators.Conditional:
-		if args[1].kind == args[2].kind {
-			t.kind = args[1].kind
-		}
+		return w.choice(e, args[0], args[1], args[2])
 	case conversions[function].function != "" && len(args) == 1:
 		t.kind = w.conversion(e, function, args[0])
 	default:
 		t.kind = w.standardCall(e, function, args)
+		t.cut = t.kind == kindValue && len(args) > 0 && args[0].plainText()
+		if function == "split" && len(args) > 0 {
+			t.holds = textKind(args[0])
+		}
 	}
+	return t
+}
+
+// choice takes CONDITION ? a : b. A metadata value beside a number is read as one.
+func (w *rewriter) choice(e ast.Expr, condition, a, b term) term {
+	t := term{Expr: e, kind: kindOther}
+	switch {
+	case a.kind == b.kind:
+		t.kind = a.kind
+	case textKind(a, b) != kindOther:
+		t.kind = kindValue
+	case a.is(kindValue, kindNumber) && b.is(kindValue, kindNumber):
+		w.replace(e, operators.Conditional, condition.Expr, w.wrap(numberFunction, a.Expr), w.wrap(numberFunction, b.Expr))
+		t.kind = kindNumber
+	}
+	t.cut = t.kind == kindValue && textKind(a, b) == kindText
 	return t
 }
 
@@ -175,7 +194,7 @@ func (w *rewriter) comparison(e ast.Expr, function string, a, b term) {
 	}
 	w.checkComparable(e, a, b, equality)
 	name := exactName(function)
-	if !equality && a.kind == kindValue && b.kind == kindValue {
+	if !equality && a.kind == kindValue && b.kind == kindValue && textKind(a, b) == kindValue {
 		w.replace(e, name, w.wrap(guessFunction, a.Expr), w.wrap(guessFunction, b.Expr))
 		return
 	}
@@ -219,7 +238,7 @@ func (w *rewriter) calculation(e ast.Expr, function string, a, b term) kind {
 	sum := function == operators.Add || function == operators.Subtract
 	gives := kindOther
 	switch {
-	case function == operators.Add && (a.is(kindText) || b.is(kindText)) && !a.is(kindNumber) && !b.is(kindNumber):
+	case function == operators.Add && (a.plainText() || b.plainText()) && !a.is(kindNumber) && !b.is(kindNumber):
 		w.replace(e, joinFunction, a.Expr, b.Expr)
 		return kindText
 	case a.numeric() && b.numeric():

@@ -32,7 +32,7 @@ type rewriter struct {
 	// getterZones are those that are written out. Loading one reads a file.
 	getterZones map[string]*time.Location
 	// locals are the variables of the enclosing loops, and turns the product of their lengths.
-	locals []string
+	locals []local
 	turns  int
 	cost   int
 	err    *Error // the first mistake
@@ -44,6 +44,27 @@ type term struct {
 	kind  kind
 	field *field // if the term is just that
 	items []term // of a list that is written out
+	// holds is the kind of a list's items, if they are all of one.
+	holds kind
+	// cut says that a kindValue comes from plain text, and not from metadata, so + joins it.
+	cut bool
+}
+
+// item returns what is known of any one item of a list, which e stands for.
+// Text becomes a kindValue, so that it can still spell a number or a date.
+func (t term) item(e ast.Expr) term {
+	if t.holds == kindText || t.holds == kindValue {
+		return term{Expr: e, kind: kindValue, cut: t.holds == kindText}
+	}
+	return term{Expr: e, kind: kindOther}
+}
+
+func (t term) plainText() bool { return t.kind == kindText || t.cut }
+
+// local is the variable of a loop over a list.
+type local struct {
+	name string
+	over term
 }
 
 func newRewriter(parsed *ast.AST, source string, zone *time.Location) *rewriter {
@@ -88,6 +109,7 @@ func (w *rewriter) rewrite(e ast.Expr) term {
 		for _, item := range e.AsList().Elements() {
 			t.items = append(t.items, w.rewrite(item))
 		}
+		t.holds = textKind(t.items...)
 	case ast.ComprehensionKind:
 		w.loop(e)
 		t.kind = kindBool
@@ -95,6 +117,20 @@ func (w *rewriter) rewrite(e ast.Expr) term {
 		w.refuse(e, "a filter cannot build maps or messages: use a list, or ? and :")
 	}
 	return t
+}
+
+// textKind is kindText if all terms are plain text, and kindValue if the rest come from metadata.
+func textKind(terms ...term) kind {
+	common := kindText
+	for _, t := range terms {
+		if !t.is(kindText, kindValue) {
+			return kindOther
+		}
+		if !t.plainText() {
+			common = kindValue
+		}
+	}
+	return common
 }
 
 var doublePattern = regexp.MustCompile(`\d*\.?\d+([eE][-+]?\d+)?`)
@@ -124,8 +160,8 @@ func (w *rewriter) literal(e ast.Expr) kind {
 }
 
 func (w *rewriter) name(e ast.Expr) term {
-	if slices.Contains(w.locals, e.AsIdent()) {
-		return term{Expr: e, kind: kindOther}
+	if l := w.local(e.AsIdent()); l != nil {
+		return l.over.item(e)
 	}
 	f, err := findField(e.AsIdent())
 	if err != nil {
@@ -135,8 +171,18 @@ func (w *rewriter) name(e ast.Expr) term {
 	return w.read(e, f)
 }
 
+// local returns the innermost loop's variable of that name, or nil.
+func (w *rewriter) local(name string) *local {
+	for _, l := range slices.Backward(w.locals) {
+		if l.name == name {
+			return &l
+		}
+	}
+	return nil
+}
+
 func (w *rewriter) isMetadata(e ast.Expr) bool {
-	return e.AsIdent() == "metadata" && !slices.Contains(w.locals, "metadata")
+	return e.AsIdent() == "metadata" && w.local("metadata") == nil
 }
 
 // read makes e the value of a field.
@@ -162,18 +208,20 @@ func (w *rewriter) bind(e ast.Expr, get func(*row) ref.Val, checkedAs *cel.Type)
 func (w *rewriter) loop(e ast.Expr) {
 	loop := e.AsComprehension()
 	turns := metadataTurns
-	if over := w.rewrite(loop.IterRange()); over.Kind() == ast.ListKind {
+	over := w.rewrite(loop.IterRange())
+	if over.Kind() == ast.ListKind {
 		turns = max(1, len(over.items))
 	} else if over.kind != kindMap {
 		w.refuse(over, "a loop runs over metadata, or over a list in brackets")
 	} else {
 		// Go's maps have no order, and the first error in a loop must not depend on one.
 		w.bind(over.Expr, metadataKeys, cel.ListType(cel.StringType))
+		over.holds = kindText
 	}
 	outer, locals := w.turns, len(w.locals)
-	w.locals = append(w.locals, loop.AccuVar())
+	w.locals = append(w.locals, local{name: loop.AccuVar()})
 	w.rewrite(loop.Result())
-	w.turns, w.locals = min(outer*turns, whereCostMax+1), append(w.locals, loop.IterVar())
+	w.turns, w.locals = min(outer*turns, whereCostMax+1), append(w.locals, local{loop.IterVar(), over})
 	w.rewrite(loop.LoopStep())
 	w.turns, w.locals = outer, w.locals[:locals]
 }
