@@ -62,6 +62,9 @@ func (w *rewriter) call(e ast.Expr) term {
 		w.replace(e, lookUpFunction, args[0].Expr, args[1].Expr)
 		t.kind = kindValue
 	case function == operators.Index:
+		if !args[0].is(kindOther) {
+			w.refuse(e, "only metadata and lists have items in brackets, and this is %s", args[0].kind)
+		}
 		return args[0].item(e)
 	case function == operators.Conditional:
 		return w.choice(e, args[0], args[1], args[2])
@@ -79,6 +82,7 @@ func (w *rewriter) call(e ast.Expr) term {
 
 // choice takes CONDITION ? a : b. A metadata value beside a number is read as one.
 func (w *rewriter) choice(e ast.Expr, condition, a, b term) term {
+	w.checkConditions(condition)
 	t := term{Expr: e, kind: kindOther}
 	switch {
 	case a.kind == b.kind:
@@ -105,10 +109,8 @@ func (w *rewriter) standardCall(e ast.Expr, function string, args []term) kind {
 		}
 		w.refuse(args[0], "%s does not take a number: compare it, or turn it into text with string()", name)
 	}
-	for _, arg := range args {
-		if isLogic := gives == kindBool && strings.Contains(function, "_"); isLogic && arg.kind != kindBool && arg.kind != kindOther {
-			w.refuse(arg, "this gives %s, where true or false is needed: compare it with something", arg.kind)
-		}
+	if isLogic := gives == kindBool && strings.Contains(function, "_"); isLogic {
+		w.checkConditions(args...)
 	}
 	if function == "matches" && len(args) == 2 {
 		w.pattern(args[1])
@@ -119,10 +121,18 @@ func (w *rewriter) standardCall(e ast.Expr, function string, args []term) kind {
 	return gives
 }
 
+func (w *rewriter) checkConditions(terms ...term) {
+	for _, t := range terms {
+		if !t.is(kindBool, kindOther) {
+			w.refuse(t, "this gives %s, where true or false is needed: compare it with something", t.kind)
+		}
+	}
+}
+
 // zonedGetter takes the zone away from CEL, which would load it for each row,
 // find a mistake only then, and accept the machine's own.
 func (w *rewriter) zonedGetter(e ast.Expr, function string, of, name term) {
-	if !of.is(kindTime, kindOther) || !name.is(kindText, kindValue, kindOther) {
+	if !of.is(kindTime, kindOther) || !name.textual() {
 		w.refuse(e, "%s takes a time and the name of a zone, and these are %s and %s", function, of.kind, name.kind)
 	}
 	if text, ok := literalText(name); ok {
@@ -176,6 +186,7 @@ func (w *rewriter) checkLiteral(t term, usedAs kind) {
 }
 
 func (t term) is(kinds ...kind) bool { return slices.Contains(kinds, t.kind) }
+func (t term) textual() bool         { return t.is(kindText, kindValue, kindOther) }
 func (t term) numeric() bool         { return t.is(kindNumber, kindValue, kindOther) }
 
 func (w *rewriter) comparison(e ast.Expr, function string, a, b term) {
@@ -197,6 +208,9 @@ func (w *rewriter) comparison(e ast.Expr, function string, a, b term) {
 	if !equality && a.kind == kindValue && b.kind == kindValue && textKind(a, b) == kindValue {
 		w.replace(e, name, w.wrap(guessFunction, a.Expr), w.wrap(guessFunction, b.Expr))
 		return
+	}
+	if !equality && (a.is(kindValue) || b.is(kindValue)) && textKind(a, b) == kindValue {
+		name = byValueName(function)
 	}
 	w.replace(e, name, a.Expr, b.Expr)
 }
@@ -228,7 +242,7 @@ func (w *rewriter) checkComparable(at ast.Expr, a, b term, equality bool) {
 		}
 		b.SetKindCase(w.factory.NewLiteral(b.ID(), types.String(spelled)))
 	case a.kind == b.kind, a.is(kindOther), b.is(kindOther):
-	case b.is(kindValue) && a.is(kindText, kindNumber, kindTime):
+	case b.is(kindValue) && a.is(kindText, kindNumber, kindTime), a.is(kindValue) && isLiteral:
 	default:
 		w.refuse(at, "%s cannot be compared with %s: text and dates go in quotes, and number() or timestamp() converts", a.kind, b.kind)
 	}
@@ -238,7 +252,7 @@ func (w *rewriter) calculation(e ast.Expr, function string, a, b term) kind {
 	sum := function == operators.Add || function == operators.Subtract
 	gives := kindOther
 	switch {
-	case function == operators.Add && (a.plainText() || b.plainText()) && !a.is(kindNumber) && !b.is(kindNumber):
+	case function == operators.Add && (a.plainText() || b.plainText()) && a.textual() && b.textual():
 		w.replace(e, joinFunction, a.Expr, b.Expr)
 		return kindText
 	case a.numeric() && b.numeric():

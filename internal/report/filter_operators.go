@@ -38,6 +38,9 @@ var noValue ref.Val = types.NullValue
 
 func exactName(operator string) string { return "@exact" + operator }
 
+// byValueName is that of a comparison of metadata with text, which puts "9" before "10".
+func byValueName(operator string) string { return "@by_value" + operator }
+
 // comparisons say whether an order satisfies an operator. ordered is false if there is none.
 var comparisons = map[string]func(order int, ordered bool) bool{
 	operators.Equals:        func(order int, ordered bool) bool { return ordered && order == 0 },
@@ -78,6 +81,11 @@ func exactFunctions(zone *time.Location, getterZones map[string]*time.Location) 
 	}
 	for operator, holds := range comparisons {
 		options = append(options, binary(exactName(operator), cel.BoolType, func(a, b ref.Val) ref.Val {
+			return types.Bool(holds(compareValues(a, b, zone)))
+		}), binary(byValueName(operator), cel.BoolType, func(a, b ref.Val) ref.Val {
+			if x, y := guess(a), guess(b); x.Type() != types.StringType && y.Type() != types.StringType {
+				a, b = x, y
+			}
 			return types.Bool(holds(compareValues(a, b, zone)))
 		}))
 	}

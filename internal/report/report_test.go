@@ -155,6 +155,8 @@ func TestFilters(t *testing.T) {
 			`(has(metadata.c) ? metadata.c : 0.0) < metadata.b`, `(has(metadata.none) ? metadata.none : 0) + 1 == 1`, `metadata.a.split(".")[0] + metadata.c == 47`,
 			`["n"].exists(p, p + metadata.c == "n9")`, `to.split("n")[0] + to.split("n")[1] == "aa"`, `to.charAt(0) + metadata.c == "a9"`,
 			`metadata.exists(k, k + metadata[k] == "c9")`, `"9".trim() < to.trim()`, `["2024-Q1"].exists(q, date == q)`, `["0.3"].all(x, amount == x && x + 1 == 1.3)`,
+			`metadata.c < "10"`, `"100.5" > metadata.a`, `metadata.due > "2024"`, `metadata.c < "z"`, `string(metadata.c) > "10"`,
+			`"n/a" == metadata.word`, `"9" in [metadata.a, metadata.c]`, `"an" in [to.substring(0, 2)]`,
 			`["x", "an"].exists(p, to.startsWith(p))`, `metadata.exists(k, metadata[k] == "n/a")`, `[1, 2].all(amount, amount >= 1)`, `[0.3].exists_one(x, x == amount)`,
 		},
 		"0": {
@@ -206,6 +208,9 @@ func TestBadFiltersAreRefusedWithTheirPosition(t *testing.T) {
 		`"2024-04" <= quarter`:               "1:1 write it as 2024-Q2",
 		`month > "3/2024"`:                   "1:9 write it as 2024-05",
 		`[metadata.a].all(x, x + x == "aa")`: "1:30 not a number",
+		`amount ? true : false`:              "1:1 true or false is needed",
+		`amount[0] == 1`:                     "1:7 only metadata and lists",
+		`date + "1h" == "x"`:                 "1:6 + does not work on a time and text",
 		`amount`:                             "1:1 must give true or false",
 		`[1]`:                                "1:1 must give true or false",
 		`true && amount`:                     "1:9 true or false is needed",
