@@ -191,6 +191,26 @@ func TestCancellingFreesWhatAJobStored(t *testing.T) {
 	}
 }
 
+func TestASlowSliceStopsWithinItsPageOnceCancelled(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d := newDesk(t, openLedger())
+		for i := range 50 {
+			apply(d.fake.ledger, payment(i, nil))
+		}
+		d.submit(counting("slow"))
+		blocks := 0
+		err := (&Runner{Source: d.Store}).Run(t.Context(), d.step(0)[0], func() {
+			if blocks++; blocks == 3 {
+				must(t, d.Cancel(t.Context(), "slow"))
+			}
+			time.Sleep(askAgain)
+		})
+		if !errors.Is(err, ErrUnwanted) || blocks != 3 {
+			t.Errorf("the slice ended with %v after %d blocks, want 3", err, blocks)
+		}
+	})
+}
+
 func TestTheJobThatEndedFirstMakesRoom(t *testing.T) {
 	d := newDesk(t, openLedger())
 	d.submit(counting("slow"))

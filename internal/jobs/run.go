@@ -3,11 +3,15 @@ package jobs
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/quorate-ledger/quorate/api"
 	"github.com/quorate-ledger/quorate/internal/record"
 	"github.com/quorate-ledger/quorate/internal/report"
 )
+
+// askAgain is how long a page may take before its slice asks whether it is still wanted.
+const askAgain = time.Second
 
 // Source gives a slice its input and takes its result: a Store, or a front that
 // has one. Every method may be repeated, and may return ErrUnwanted.
@@ -64,7 +68,7 @@ func (r *Runner) Run(ctx context.Context, t Task, advanced func()) error {
 		if page.Through <= after || page.Through > a.Through {
 			return fmt.Errorf("the page after sequence %d ends at %d, outside the slice", after, page.Through)
 		}
-		if err := r.add(ctx, partial, after, page, advanced); err != nil {
+		if err := r.add(ctx, t, partial, after, page, advanced); err != nil {
 			return err
 		}
 		after = page.Through
@@ -76,8 +80,8 @@ func (r *Runner) Run(ctx context.Context, t Task, advanced func()) error {
 	return r.Source.Save(ctx, t, encoded)
 }
 
-func (r *Runner) add(ctx context.Context, partial *report.Partial, after uint64, page Page, advanced func()) error {
-	pace := newPacer(r.Busy)
+func (r *Runner) add(ctx context.Context, t Task, partial *report.Partial, after uint64, page Page, advanced func()) error {
+	pace, asked := newPacer(r.Busy), time.Now()
 	for _, block := range page.Blocks {
 		if partial.Settled() {
 			break
@@ -88,6 +92,13 @@ func (r *Runner) add(ctx context.Context, partial *report.Partial, after uint64,
 		advanced()
 		if err := pace.yield(ctx); err != nil {
 			return err
+		}
+		// A costly filter can spend minutes on a page, and other jobs wait for its place.
+		if time.Since(asked) >= askAgain {
+			if _, err := r.Source.Assignment(ctx, t); err != nil {
+				return err
+			}
+			asked = time.Now()
 		}
 	}
 	return nil
