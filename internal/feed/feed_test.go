@@ -1,6 +1,7 @@
 package feed
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -142,6 +143,18 @@ func TestAnOperationAboveTheMaxPayloadIsNotSkipped(t *testing.T) {
 	r.wantStream(1, 3)
 }
 
+func TestAnOutageIsNotTakenForAFullBuffer(t *testing.T) {
+	r := newRig(t)
+	f := r.start()
+	f.awaitLog("feeding the stream")
+	r.server.Kill()
+	f.awaitLog("lost the broker")
+	m := message{sequence: 1}
+	if _, err := f.send(&target{}, m, false); !errors.Is(f.explain(m, err), errNotConnected) {
+		t.Errorf("a publish in an outage is explained as %v", f.explain(m, err))
+	}
+}
+
 func TestKeepsTheSettingsOfAnOperatorsStream(t *testing.T) {
 	r := newRig(t)
 	r.makeStream(jetstream.StreamConfig{Subjects: []string{"quorate.*"}, FirstSeq: 4, MaxMsgs: 5, Metadata: map[string]string{"team": "books"}})
@@ -211,9 +224,13 @@ func TestARestoredClusterAdoptsOnlyItsOwnHistory(t *testing.T) {
 
 	r.ledger.restore("two", 8)
 	r.start().refuses("is fed by cluster one")
-	r.start(adopt).refuses("is ahead of the ledger")
+	ahead := r.start(adopt)
+	ahead.refuses("is ahead of the ledger")
+	ahead.refuses("keep the stream")
 	r.ledger.commit(5)
-	r.start(adopt).refuses("holds another history")
+	forked := r.start(adopt)
+	forked.refuses("holds another history")
+	forked.refuses("keep the stream")
 
 	r.ledger = &memoryLedger{cluster: "three", events: whole}
 	r.ledger.commit(2)

@@ -175,6 +175,8 @@ func (f *Feed) explain(m message, err error) error {
 	case answered && problem.ErrorCode == exceedsStreamLimit:
 		return fmt.Errorf("operation %d has %d bytes, too many with its headers for stream %s: raise the stream's max_msg_size",
 			m.sequence, len(m.data), f.config.Stream)
+	case errors.Is(err, nats.ErrReconnectBufExceeded): // The connection keeps nothing while it is down.
+		return errNotConnected
 	case errors.Is(err, nats.ErrMaxPayload):
 		return fmt.Errorf("operation %d has %d bytes, too many with its headers for the broker's limit of %d: raise its max_payload and restart it",
 			m.sequence, len(m.data), f.conn.MaxPayload())

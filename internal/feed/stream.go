@@ -153,7 +153,10 @@ func (f *Feed) compare(ctx context.Context, t *target, sequence uint64) (same bo
 	if sequence == 0 {
 		return false, nil
 	}
-	const cure = "choose another --stream and --subject, or delete the stream so that it is fed afresh"
+	const (
+		cure = "choose another --stream and --subject, or delete the stream so that it is fed afresh"
+		keep = "keep the stream, which may be the only record of them, and choose another --stream and --subject"
+	)
 	var got api.Event
 	message, err := t.stream.GetMsg(ctx, sequence)
 	gone := errors.Is(err, jetstream.ErrMsgNotFound)
@@ -170,10 +173,11 @@ func (f *Feed) compare(ctx context.Context, t *target, sequence uint64) (same bo
 		return false, err
 	case want == nil:
 		return false, refuse("stream %s is ahead of the ledger, which has no operation %d; if the ledger was restored, "+
-			"consumers have seen operations that it has lost: %s", f.config.Stream, sequence, cure)
+			"consumers have seen operations that it has lost: %s", f.config.Stream, sequence, keep)
 	case !gone && (got.ID != want.ID || got.Type != want.Type || !got.Time.Equal(want.Time)):
-		return false, refuse("stream %s holds another history: its operation %d is %q of %s, and the ledger's is %q of %s: %s",
-			f.config.Stream, sequence, got.ID, got.Time.Format(time.RFC3339Nano), want.ID, want.Time.Format(time.RFC3339Nano), cure)
+		return false, refuse("stream %s holds another history: its operation %d is %q of %s, and the ledger's is %q of %s, "+
+			"so consumers have seen operations that the ledger lacks: %s",
+			f.config.Stream, sequence, got.ID, got.Time.Format(time.RFC3339Nano), want.ID, want.Time.Format(time.RFC3339Nano), keep)
 	}
 	return !gone, nil
 }
