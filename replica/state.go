@@ -19,7 +19,7 @@ import (
 //
 // Every later version must keep this envelope, or its file would pass for damage.
 const (
-	stateFile    = "STATE"
+	stateFile    = store.StateFile
 	stateVersion = store.StateVersion
 )
 

@@ -3,12 +3,14 @@ package dev
 import (
 	"encoding/json"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strconv"
 
 	"github.com/quorate-ledger/quorate/internal/codec"
 	"github.com/quorate-ledger/quorate/internal/restore"
+	"github.com/quorate-ledger/quorate/internal/store"
 )
 
 // LayoutVersion is the version of dev.json, and of the folders beside it.
@@ -47,6 +49,11 @@ func loadLayout(dir string) (layout, error) {
 			highest = n
 		}
 	}
+	if highest == 0 {
+		if err := checkNoOtherReplica(dir); err != nil {
+			return layout{}, err
+		}
+	}
 	// The file's count comes first, since the last replica's folder may be wiped.
 	if highest == 0 || l.Replicas < 1 || l.Replicas > replicasMax {
 		l.Replicas = highest
@@ -55,6 +62,18 @@ func loadLayout(dir string) (layout, error) {
 		l.Ports = map[string]int{}
 	}
 	return l, nil
+}
+
+// checkNoOtherReplica keeps an empty cluster from being started beside a ledger
+// that the user meant to open, such as one restored under other names.
+func checkNoOtherReplica(dir string) error {
+	for _, pattern := range []string{store.StateFile, "*/" + store.StateFile} {
+		if found, _ := fs.Glob(os.DirFS(dir), pattern); len(found) > 0 { // Only a bad pattern fails.
+			return fmt.Errorf("%s is a replica's data folder, and dev runs only those named r1 to r%d inside --data: start it with quorate replica serve, or pass another --data",
+				filepath.Join(dir, filepath.Dir(found[0])), replicasMax)
+		}
+	}
+	return nil
 }
 
 func (l layout) save(dir string) error {

@@ -9,13 +9,18 @@ import (
 	"github.com/quorate-ledger/quorate/internal/restore"
 )
 
-func TestAFolderOfALaterReleaseOrOfAnUnfinishedRestoreIsRefused(t *testing.T) {
+func TestAFolderThatDevCannotRunIsRefusedUnchanged(t *testing.T) {
 	for _, c := range []struct{ name, text, want string }{
 		{"dev.json", `{"replicas":["r1"],"version":2}`, "dev.json has format 2, and this release reads up to 1"},
 		{restore.Unfinished, "", "has not finished"},
+		{"replica-0/STATE", "", "replica-0 is a replica's data folder"},
+		{"STATE", "", "is a replica's data folder"},
 	} {
 		dir := t.TempDir()
 		path := filepath.Join(dir, c.name)
+		if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+			t.Fatal(err)
+		}
 		if err := os.WriteFile(path, []byte(c.text), 0o600); err != nil {
 			t.Fatal(err)
 		}

@@ -71,7 +71,9 @@ const (
 const (
 	// Version is the version of the store's format.
 	Version = 1
-	// StateVersion is that of the STATE file, and of the layout of the data folder
-	// around the store. It is here so that package replica need not export it.
+	// StateFile marks a replica's data folder. It and its version are here so that
+	// package replica need not export them.
+	StateFile = "STATE"
+	// StateVersion is also that of the layout of the data folder around the store.
 	StateVersion = 1
 )
