@@ -45,7 +45,7 @@ package() {
 	rm -rf "$root"
 	place() { mkdir -p "$root/$1" && cp -R "${@:2}" "$root/$1"; }
 	place usr/bin "$tree/quorate"
-	place usr/share/doc/quorate "$tree"/{README.md,LICENSE,NOTICES,docs,deploy}
+	place usr/share/doc/quorate "$tree"/{README.md,LICENSE,NOTICES,docs,examples,deploy}
 	place usr/share/bash-completion/completions "$tree/completions/quorate.bash"
 	place usr/share/zsh/vendor-completions "$tree/completions/_quorate"
 	place usr/share/fish/vendor_completions.d "$tree/completions/quorate.fish"
@@ -68,7 +68,7 @@ for platform in "$@"; do
 	mkdir -p "$tree/deploy"
 	GOOS=$os GOARCH=$arch go build -trimpath -ldflags "-s -w -X $(go list ./internal/release).version=v$version" -o "$tree/quorate" ./cmd/quorate
 	GOOS=$os GOARCH=$arch notices >"$tree/NOTICES"
-	cp -R README.md LICENSE docs "$work/completions" "$tree"
+	cp -R README.md LICENSE docs examples "$work/completions" "$tree"
 	cp -R deploy/{systemd,prometheus,grafana} "$tree/deploy"
 	rm "$tree/deploy/systemd/check.sh" # It needs a checkout.
 	tar -C "$work" --owner=0 --group=0 -czf "$work/out/$name.tar.gz" "$name"
