@@ -24,8 +24,8 @@ const (
 	asset = "BENCH"
 	// opening is each holder's first balance: more than any run can spend.
 	opening = 1_000_000_000_000_000
-	// HoldersMax bounds the generator's own memory.
-	HoldersMax = 100_000_000
+	// holdersMax bounds the generator's own memory.
+	holdersMax = 100_000_000
 )
 
 // Bench is a set of holders to move money between.
@@ -43,8 +43,8 @@ type Bench struct {
 
 // New names holders that no other Bench has, and sends nothing.
 func New(urls []string, holders int) (*Bench, error) {
-	if holders < 2 || holders > HoldersMax {
-		return nil, fmt.Errorf("--holders is %d: give 2 to %d", holders, HoldersMax)
+	if holders < 2 || holders > holdersMax {
+		return nil, fmt.Errorf("--holders is %d: give 2 to %d", holders, holdersMax)
 	}
 	if len(urls) == 0 {
 		return nil, errors.New("no front to measure: give --url")

@@ -13,19 +13,6 @@ type Metadata []Pair
 // Pair is one key of Metadata with its value.
 type Pair struct{ Key, Value string }
 
-// MetadataOf returns m as sorted Metadata. It is nil only if m is.
-func MetadataOf(m map[string]string) Metadata {
-	if m == nil {
-		return nil
-	}
-	pairs := make(Metadata, 0, len(m))
-	for key, value := range m {
-		pairs = append(pairs, Pair{key, value})
-	}
-	slices.SortFunc(pairs, comparePairs)
-	return pairs
-}
-
 // Map returns m as a map. It is nil only if m is.
 func (m Metadata) Map() map[string]string {
 	if m == nil {

@@ -46,17 +46,6 @@ func ListEvents(ctx context.Context, s record.Snapshot, after uint64, p Paging) 
 	return page, nil
 }
 
-// ScanEvents calls visit with the events after < sequence <= through, in order,
-// as far as the history goes. It holds few blocks in memory at a time. visit
-// may keep the event, and its error ends the scan.
-func ScanEvents(ctx context.Context, s record.Snapshot, after, through uint64, visit func(*Event) error) error {
-	last, err := LastSequence(ctx, s)
-	if through = min(through, last); err != nil || after >= through {
-		return err
-	}
-	return scanEvents(ctx, s, after, through, func(e *Event, _ int) (bool, error) { return true, visit(e) })
-}
-
 // ScanBlocks calls visit with the stored blocks that hold the events after <
 // sequence <= through, in order. The first and the last may hold others too.
 // It is an error if the snapshot's history ends before through.

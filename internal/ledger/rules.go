@@ -54,16 +54,6 @@ func (t Type) String() string {
 	return rules[t].name
 }
 
-// ParseType returns the type that callers submit under name.
-func ParseType(name string) (t Type, ok bool) {
-	for t := range typeEnd {
-		if t.submittable() && rules[t].name == name {
-			return t, true
-		}
-	}
-	return 0, false
-}
-
 // Normalize checks all that can be checked without state, and puts op in its
 // canonical form, in place. An empty ID passes, so that a caller may make one
 // afterwards. The error is an *Error with CodeInvalidRequest.

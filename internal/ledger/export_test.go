@@ -1,0 +1,28 @@
+package ledger
+
+import (
+	"context"
+
+	"github.com/quorate-ledger/quorate/internal/record"
+)
+
+// ScanEvents calls visit with the events after < sequence <= through, in order,
+// as far as the history goes. It holds few blocks in memory at a time. visit
+// may keep the event, and its error ends the scan.
+func ScanEvents(ctx context.Context, s record.Snapshot, after, through uint64, visit func(*Event) error) error {
+	last, err := LastSequence(ctx, s)
+	if through = min(through, last); err != nil || after >= through {
+		return err
+	}
+	return scanEvents(ctx, s, after, through, func(e *Event, _ int) (bool, error) { return true, visit(e) })
+}
+
+// ParseType returns the type that callers submit under name.
+func ParseType(name string) (t Type, ok bool) {
+	for t := range typeEnd {
+		if t.submittable() && rules[t].name == name {
+			return t, true
+		}
+	}
+	return 0, false
+}
