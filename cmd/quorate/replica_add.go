@@ -14,9 +14,9 @@ func newReplicaAddCommand() *cobra.Command {
 		Short: "Make a running replica a member",
 		Long: `Make a replica a member. Start it first, on an empty folder, with
 'quorate replica serve'. It begins to vote by itself once it has caught up.`,
-		Example: `  quorate replica add r4 10.0.0.4:7504
-  quorate replica add r4=10.0.0.4:7504
-  quorate replica add r4 --address 10.0.0.4:7504`,
+		Example: `  quorate replica add r4 127.0.0.1:7504
+  quorate replica add r4=127.0.0.1:7504
+  quorate replica add r4 --address 127.0.0.1:7504`,
 		Args: takes(1, 2),
 	}
 	address := cmd.Flags().String("address", "", "`HOST:PORT` on which the replica listens, unless the arguments give it")

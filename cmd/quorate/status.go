@@ -18,7 +18,7 @@ func newStatusCommand() *cobra.Command {
 		Long: `Show the cluster's health, replicas and fronts, and how many more replica
 failures it can take. It needs no quorum, and succeeds whenever a front answers.`,
 		Example: `  quorate status
-  quorate status --watch --url http://10.0.0.1:7400,http://10.0.0.2:7400`,
+  quorate status --watch --url http://127.0.0.1:7400,http://127.0.0.1:7401`,
 		Args: takes(0),
 	}
 	watch := cmd.Flags().BoolP("watch", "w", false, "show it again after each change; with --json, one view on each line")
