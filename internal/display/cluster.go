@@ -30,6 +30,9 @@ var (
 // Cluster writes the cluster's health, its replicas and its fronts.
 func Cluster(w io.Writer, c api.Cluster) error {
 	fmt.Fprintln(w, health(c))
+	if c.ID != "" {
+		fmt.Fprintf(w, "Cluster %s. ", c.ID)
+	}
 	fmt.Fprintf(w, "Epoch %d, primary %s, quorum %d.\n\n", c.Epoch, cmp.Or(c.Primary, "none"), c.Quorum)
 	if err := replicas.Print(w, c.Replicas...); err != nil {
 		return err

@@ -37,7 +37,7 @@ func TestStatusSaysWhatIsWrongAndHowFarRepairHasCome(t *testing.T) {
 	progress := 0.425
 	var out strings.Builder
 	expect(t, &out, Cluster(&out, api.Cluster{
-		Epoch: 3, Quorum: 2, Detail: "no quorum: 1 of 3 replicas answered",
+		ID: "00c0ffee", Epoch: 3, Quorum: 2, Detail: "no quorum: 1 of 3 replicas answered",
 		Fronts: []api.Front{{Name: "f1", URL: "http://f1", Role: api.RoleStandby}},
 		Replicas: []api.Replica{
 			{Name: "r1", Address: "h:1", State: api.ReplicaUp, Voter: true, Position: 12, Digest: "abcd"},
@@ -46,7 +46,7 @@ func TestStatusSaysWhatIsWrongAndHowFarRepairHasCome(t *testing.T) {
 		},
 	}), `
 The cluster is unavailable: no quorum: 1 of 3 replicas answered.
-Epoch 3, primary none, quorum 2.
+Cluster 00c0ffee. Epoch 3, primary none, quorum 2.
 
 REPLICA  STATE        POSITION  DIGEST  ADDRESS
 r1       up                 12  abcd    h:1
@@ -56,6 +56,11 @@ r3       down                0  -       h:3      the disk is full
 FRONT  ROLE     URL
 f1     standby  http://f1
 `)
+}
+
+func TestAnEmptyLedgerIsNotCalledSound(t *testing.T) {
+	var out strings.Builder
+	expect(t, &out, Verification(&out, api.Verification{State: api.VerifyPassed}), "The ledger is empty: it has no operation to verify.\n")
 }
 
 func TestHealthCountsTheFailuresLeft(t *testing.T) {

@@ -155,6 +155,10 @@ func Verification(w io.Writer, v api.Verification) error {
 		}
 		return err
 	}
+	if v.Done == 0 {
+		_, err := fmt.Fprintln(w, "The ledger is empty: it has no operation to verify.")
+		return err
+	}
 	_, err := fmt.Fprintf(w, "The ledger is sound: %s, %s and %s verified.\nThe hash chain ends in %s.\n",
 		Count(v.Done, "operation"), Count(v.Balances, "balance"), Count(v.Assets, "asset"), v.Hash)
 	return err
