@@ -3,7 +3,6 @@ package client
 import (
 	"encoding/json"
 	"io"
-	"net"
 	"net/http"
 	"net/http/httptest"
 	"slices"
@@ -13,6 +12,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/quorate-ledger/quorate/api"
+	"github.com/quorate-ledger/quorate/internal/testport"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -89,13 +89,8 @@ func (f *fakeFront) requests() []received {
 	return slices.Clone(f.seen)
 }
 
-// deadURL returns the URL of a port that has just been given up.
-func deadURL(t *testing.T) string {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	must(t, listener.Close())
-	return "http://" + listener.Addr().String()
-}
+// deadURL returns the URL of a port on which nothing listens.
+func deadURL(t *testing.T) string { return "http://" + testport.Reserve(t) }
 
 func connect(t *testing.T, urls ...string) *Client {
 	c, err := New(urls)
