@@ -23,9 +23,9 @@ Beyond loopback a replica needs --tls, with a folder from "quorate init".`,
 	}
 	addReplicaFlags(cmd, &cfg)
 	addTLSFlags(cmd, &cfg.TLS, &cfg.Insecure)
-	cmd.Flags().Int64Var(&cfg.CheckpointBytes, "checkpoint-bytes", 0, "`BYTES` of journal between checkpoints, which bounds a restart (0 for the default)")
-	cmd.Flags().Int64Var(&cfg.JournalBytes, "journal-bytes", 0, "`BYTES` of journal kept for replicas that catch up (0 for the default)")
-	cmd.Flags().DurationVar(&cfg.ScrubInterval, "scrub-interval", 0, "`TIME` between checks of the data on disk, such as 1h (0 for the default)")
+	cmd.Flags().Int64Var(&cfg.CheckpointBytes, "checkpoint-bytes", 0, "`BYTES` of journal between checkpoints, which bounds a restart (default 32 MiB)")
+	cmd.Flags().Int64Var(&cfg.JournalBytes, "journal-bytes", 0, "`BYTES` of journal kept for replicas that catch up (default 128 MiB)")
+	cmd.Flags().DurationVar(&cfg.ScrubInterval, "scrub-interval", 0, "`TIME` between checks of the data on disk (default 10m)")
 	logs, lifetime := addLogFlags(cmd), addLifelineFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		if cfg.CheckpointBytes < 0 || cfg.JournalBytes < 0 || cfg.ScrubInterval < 0 {
