@@ -16,6 +16,9 @@ import (
 // internalErrorsMax stops a request that trips a bug from being sent until the deadline.
 const internalErrorsMax = 3
 
+// deadlineMargin allows for a late timer or a slower answer than the last.
+const deadlineMargin = 20 * time.Millisecond
+
 // newBackoff gives pauses from 10 ms up to 250 ms. The low cap bounds how long
 // a call sleeps on after a standby has taken over.
 func newBackoff() backoff.BackOff {
@@ -72,6 +75,7 @@ type call struct {
 	// doubt is set once a failed or abandoned attempt may have been applied.
 	doubt          bool
 	failure        *Error // the most telling so far
+	refusalTook    time.Duration
 	internalErrors int
 	distrust       distrust
 }
@@ -92,9 +96,6 @@ func (k *call) run(ctx context.Context) ([]byte, *Error) {
 				k.doubt = k.doubt || len(k.flying) > 0
 				return a.body, a.err
 			}
-			if k.hopeless(ctx, a) {
-				return nil, gaveUp(k.failure, context.DeadlineExceeded)
-			}
 			pause = a.retryAfter
 		case f := <-k.hung:
 			fronts.avoid(f)
@@ -106,7 +107,11 @@ func (k *call) run(ctx context.Context) ([]byte, *Error) {
 			return nil, k.abandon(ctx)
 		}
 		if resume == nil {
-			resume = time.After(pause + k.nextPause())
+			pause += k.nextPause()
+			if k.hopeless(ctx, pause) {
+				return nil, gaveUp(k.failure, context.DeadlineExceeded)
+			}
+			resume = time.After(pause)
 		}
 	}
 }
@@ -147,6 +152,9 @@ func (k *call) record(a attempt) (final bool) {
 		return true
 	}
 	k.failure = moreTelling(k.failure, a.err)
+	if turnedAway(a.err) {
+		k.refusalTook = a.took
+	}
 	switch a.err.Code {
 	case api.CodeOverloaded:
 		k.left = 0 // every front leads to the same primary, so pause before the next
@@ -172,12 +180,18 @@ func (k *call) nextPause() time.Duration {
 	return k.pauses.NextBackOff()
 }
 
-// hopeless says whether the deadline would cut short an attempt like a. Stopping
-// now keeps a write's "certainly not applied", which that attempt would forfeit.
-func (k *call) hopeless(ctx context.Context, a attempt) bool {
+// hopeless says whether the deadline would cut short an attempt that begins after
+// pause and lasts like the last refusal. Stopping now keeps a write's "certainly
+// not applied", which that attempt would forfeit.
+func (k *call) hopeless(ctx context.Context, pause time.Duration) bool {
 	deadline, ok := ctx.Deadline()
-	return ok && k.request.write && !k.doubt && len(k.flying) == 0 &&
-		a.err.Code == api.CodeNoQuorum && time.Until(deadline) < a.took+a.took/4
+	return ok && k.request.write && !k.doubt && len(k.flying) == 0 && turnedAway(k.failure) &&
+		time.Until(deadline) < pause+k.refusalTook+max(k.refusalTook/4, deadlineMargin)
+}
+
+// turnedAway says whether e is a front's word that it applied nothing, for now.
+func turnedAway(e *Error) bool {
+	return e != nil && (e.Code == api.CodeNoQuorum || e.Code == api.CodeOverloaded)
 }
 
 // abandon ends a call whose context has ended. The attempts in flight end with

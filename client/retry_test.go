@@ -175,6 +175,22 @@ func TestGivingUpOnASimulatedClock(t *testing.T) {
 	}
 }
 
+func TestARefusedWriteIsNotPutInDoubtByAnAttemptAtItsDeadline(t *testing.T) {
+	for want, status := range map[api.Code]int{api.CodeNoQuorum: http.StatusServiceUnavailable, api.CodeOverloaded: http.StatusTooManyRequests} {
+		for timeout := 50 * time.Millisecond; timeout < 2500*time.Millisecond; timeout += 7 * time.Millisecond {
+			synctest.Test(t, func(t *testing.T) {
+				c := simulate(t, func(r *http.Request) (int, string) {
+					sleep(r.Context(), 10*time.Millisecond)
+					return status, `{"code":"` + string(want) + `"}`
+				}).With(WithTimeout(timeout))
+				if _, err := c.Transfer(t.Context(), lunch); !errors.Is(err, codeError(want)) {
+					t.Fatalf("with a timeout of %s: got %v, want %s", timeout, err, want)
+				}
+			})
+		}
+	}
+}
+
 func TestAnOverloadedFrontsRetryAfterIsObeyed(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		attempts := 0

@@ -2,10 +2,12 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"net/http"
 	"net/http/httptest"
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestBlankValuesAreRefusedAndSendNothing(t *testing.T) {
@@ -37,6 +39,12 @@ func TestBlankValuesAreRefusedAndSendNothing(t *testing.T) {
 	}
 }
 
+// oneAttempt leaves no time for a retry, yet never cuts an attempt short, which
+// a real deadline does on a slow machine.
+type oneAttempt struct{ context.Context }
+
+func (oneAttempt) Deadline() (time.Time, bool) { return time.Now(), true }
+
 func TestNoQuorumLeavesACallersIDInDoubt(t *testing.T) {
 	const pay = `"type":"transfer","from":"a","to":"b","asset":"EUR","amount":"1"}`
 	for _, c := range []struct {
@@ -50,7 +58,9 @@ func TestNoQuorumLeavesACallersIDInDoubt(t *testing.T) {
 		{"batch", `{"id":"own",` + pay, "an earlier one", exitOutcomeUnknown},
 	} {
 		cannedFront(t, http.StatusServiceUnavailable, `{"code":"no_quorum","detail":"1 of 3"}`)
-		status, _, stderr := runLine(t, c.stdin, c.line+" --timeout 300ms")
+		var out bytes.Buffer
+		status := execute(oneAttempt{t.Context()}, strings.Fields(c.line), strings.NewReader(c.stdin), &out, &out)
+		stderr := out.String()
 		if status != c.status || !strings.Contains(stderr, c.want) || (status != exitFailure && strings.Contains(stderr, "Nothing was")) {
 			t.Errorf("%s: status %d, %s", c.line, status, stderr)
 		}
