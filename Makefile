@@ -6,7 +6,7 @@ GOLANGCI_LINT := bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
 export CGO_ENABLED := 0
 export GOFLAGS += -trimpath
 
-.PHONY: build run test test-heavy test-race lint
+.PHONY: build run test test-heavy test-race build-race lint
 
 # Write bin/quorate, one static binary.
 build:
@@ -29,8 +29,13 @@ test-heavy:
 
 # The race detector needs a C compiler. It cannot see into e2e's processes, and
 # has nothing to find in the ledger, the simulator and quorum, which start no goroutines.
+RACE_PACKAGES = $$(go list ./... | grep -vE '/(e2e|quorum|internal/(ledger|sim))(/|$$)')
 test-race:
-	CGO_ENABLED=1 go test -race -timeout 20m $$(go list ./... | grep -vE '/(e2e|quorum|internal/(ledger|sim))(/|$$)')
+	CGO_ENABLED=1 go test -race -timeout 20m $(RACE_PACKAGES)
+
+# Compile for test-race ahead of time, and run no test.
+build-race:
+	CGO_ENABLED=1 go test -race -run '^$$' $(RACE_PACKAGES) >/dev/null
 
 lint: $(GOLANGCI_LINT) lint-bench lint-deploy
 	@unformatted=$$(gofmt -l .); if [ -n "$$unformatted" ]; then echo "gofmt would change:"; echo "$$unformatted"; exit 1; fi

@@ -23,6 +23,7 @@ const patience = 60 * time.Second
 var binary = sync.OnceValues(func() (string, error) {
 	var stderr bytes.Buffer
 	cmd := exec.Command("go", "tool", "-n", "nats-server")
+	cmd.Env = append(os.Environ(), "CGO_ENABLED=0") // A run with -race then needs no second build.
 	cmd.Stderr = &stderr
 	out, err := cmd.Output()
 	if err != nil {
