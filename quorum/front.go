@@ -68,6 +68,8 @@ type Front struct {
 	epochSeen uint64
 	// vacantTicks counts how long a takeover has been possible.
 	vacantTicks int
+	// probeID marks the pings that check a vacancy before a claim, and is otherwise 0.
+	probeID uint64
 	// At most one of claim and primary is set. With neither, this is a standby.
 	claim   *claim
 	primary *primary
@@ -158,6 +160,9 @@ func (f *Front) Receive(name string, e wire.Envelope) {
 
 func (f *Front) onStatus(p *peer, cluster uint64, status *wire.Status) {
 	p.status, p.cluster = status, cluster
+	if f.probeID != 0 && status.ID == f.probeID {
+		p.probed = f.probeID
+	}
 	if f.ours(p) {
 		f.sawEpoch(status.Promised)
 		f.onChunkStored(p, status.ID)
@@ -254,7 +259,7 @@ func (f *Front) Send(name string, m wire.Message) {
 	f.ready.Send = append(f.ready.Send, Outgoing{To: name, Envelope: wire.Envelope{Cluster: f.cluster, Message: m}})
 }
 
-func (f *Front) ping(p *peer) { f.Send(p.name, &wire.Ping{}) }
+func (f *Front) ping(p *peer) { f.Send(p.name, &wire.Ping{ID: f.probeID}) }
 
 func (f *Front) pingAll() {
 	for _, p := range f.peers {

@@ -27,6 +27,8 @@ type peer struct {
 	// welcomedAt is the tick after the last Join, or 0.
 	welcomedAt uint64
 
+	// probed is the last probeID that the replica has answered.
+	probed uint64
 	// grant is the replica's promise for the epoch being claimed.
 	grant *wire.Grant
 	// progress is the primary's view, and is cleared with each epoch.

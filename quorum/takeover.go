@@ -21,10 +21,19 @@ func (f *Front) probe() {
 	vacant := func(p *peer) bool { return f.live(p) && p.status.Primary == nil }
 	damage := func(p *peer) (wire.Damage, bool) { return p.status.Damage, f.live(p) }
 	if f.self.Leaving || !f.hasQuorum(f.membership, vacant) || !f.mayTakeOver(f.membership, damage) {
-		f.vacantTicks = min(f.vacantTicks, 0)
+		f.vacantTicks, f.probeID = min(f.vacantTicks, 0), 0
 		return
 	}
 	if f.vacantTicks < f.rank()*turnTicks {
+		return
+	}
+	// After a partition or a pause, the news of a vacancy may be long out of date,
+	// with that of its successor still on the way. So the front asks again.
+	if f.probeID == 0 {
+		f.probeID = f.NextID()
+		f.pingAll()
+	}
+	if !f.hasQuorum(f.membership, func(p *peer) bool { return vacant(p) && p.probed == f.probeID }) {
 		return
 	}
 	for _, p := range f.peers {
@@ -33,7 +42,7 @@ func (f *Front) probe() {
 		}
 	}
 	f.epochSeen++
-	f.claim = &claim{epoch: f.epochSeen}
+	f.claim, f.probeID = &claim{epoch: f.epochSeen}, 0
 	f.sendClaims()
 }
 

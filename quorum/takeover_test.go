@@ -109,6 +109,33 @@ func TestReturningFrontUnseatsNobody(t *testing.T) {
 	expect(t, "f1 forwards to", f1.Primary(), "http://f2")
 }
 
+func TestFrontThatHearsLateOfAVacancyUnseatsNobody(t *testing.T) {
+	s, f1 := serving(t, 3)
+	f2 := s.front("f2", names(3)...)
+	late := make(map[string][]wire.Message)
+	s.lose = func(p packet) bool {
+		if p.front == "f1" && is[*wire.Status](p) {
+			late[p.replica] = append(late[p.replica], p.message)
+		}
+		return p.front == "f1"
+	}
+	epoch := f2.awaitPrimary().Epoch()
+	s.tick(patienceTicks)
+
+	// The news of f2 arrives from r1, while the others have only got as far as f1's own absence.
+	s.lose = nil
+	cluster := s.clusterOf("r1")
+	for _, name := range names(3) {
+		for _, m := range late[name] {
+			f1.Receive(name, wire.Envelope{Cluster: cluster, Message: m})
+			if name != "r1" && m.(*wire.Status).Primary == nil {
+				break
+			}
+		}
+	}
+	s.never("f2 is unseated", func() bool { return f2.Epoch() != epoch })
+}
+
 func TestFrontThatReachesOnlyAMinorityClaimsNothing(t *testing.T) {
 	s, f1 := serving(t, 3)
 	s.front("f0", names(3)...)
