@@ -47,6 +47,29 @@ func (n *node) files(pattern string) []string {
 	return paths
 }
 
+// A replica that has served a lagging one, as it may when the cluster forms, keeps
+// up to 32 times --journal-bytes for a minute. With shortJournals that is 1 MiB,
+// and a journal of pinnedBytesMax has dropped the start of a fill(1024).
+const (
+	shortJournals  = "--journal-bytes=32768"
+	pinnedBytesMax = 1<<20 + 256<<10
+)
+
+// awaitJournalsWithin waits for old batches to be dropped. Until then a replica
+// that returns is served from a journal, and gets no checkpoint.
+func awaitJournalsWithin(t *testing.T, bytesMax int64, dirs ...string) {
+	t.Helper()
+	for _, dir := range dirs {
+		eventually(t, func() error {
+			segments, err := filepath.Glob(filepath.Join(dir, "generation-*", "journal", "*"))
+			if size := sizeOf(segments...); size == 0 || size > bytesMax {
+				return fmt.Errorf("the journal in %s has %d bytes, want at most %d", dir, size, bytesMax)
+			}
+			return err
+		})
+	}
+}
+
 func sizeOf(paths ...string) (bytes int64) {
 	for _, path := range paths {
 		if info, err := os.Stat(path); err == nil { // A running replica drops files.
@@ -97,15 +120,11 @@ func TestCheckpointsBoundTheJournalAndServeAReplicaFarBehind(t *testing.T) {
 	r3 := c.node("r3")
 	c.awaitAgreement()
 	r3.kill()
-	c.fill(2048)
 	for _, r := range c.replicas[:2] {
-		eventually(t, func() error {
-			if size := sizeOf(r.files("journal/*")...); size == 0 || size > 2*262144 {
-				return fmt.Errorf("the journal of %s has %d bytes, with --journal-bytes 262144", r.name, size)
-			}
-			return nil
-		})
+		r.restart() // It then keeps no batches for having served a replica that lagged.
 	}
+	c.fill(2048)
+	awaitJournalsWithin(t, 2*262144, c.replicas[0].dir, c.replicas[1].dir)
 	c.node("f1").restart()
 
 	load := c.startLoad(2)
@@ -120,11 +139,12 @@ func TestCheckpointsBoundTheJournalAndServeAReplicaFarBehind(t *testing.T) {
 func TestCheckpointShowsProgressAndResumesAfterAKill(t *testing.T) {
 	t.Parallel()
 	// A chunk is no larger than --checkpoint-bytes, so this makes a few hundred.
-	c := startCluster(t, shape{replicas: 3, fronts: 1, replicaFlags: []string{"--checkpoint-bytes", "8192", "--journal-bytes", "32768"}})
+	c := startCluster(t, shape{replicas: 3, fronts: 1, replicaFlags: []string{"--checkpoint-bytes", "8192", shortJournals}})
 	f1, r3 := c.node("f1"), c.node("r3")
 	c.awaitAgreement()
 	r3.kill()
 	c.fill(1024)
+	awaitJournalsWithin(t, pinnedBytesMax, c.replicas[0].dir, c.replicas[1].dir)
 	f1.restart()
 	c.awaitPrimary("f1")
 

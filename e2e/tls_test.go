@@ -15,7 +15,7 @@ import (
 
 func TestSecureClusterForwardsFailsOverAndGrows(t *testing.T) {
 	t.Parallel()
-	c := startSecureCluster(t, shape{replicas: 3, fronts: 2, replicaFlags: frequentCheckpoints})
+	c := startSecureCluster(t, shape{replicas: 3, fronts: 2, replicaFlags: []string{"--checkpoint-bytes=65536", shortJournals}})
 	f1, f2, r3 := c.fronts[0], c.fronts[1], c.replicas[2]
 	standby := c.through(f2.url())
 	standby.fund("ana", "100.00")
@@ -24,6 +24,7 @@ func TestSecureClusterForwardsFailsOverAndGrows(t *testing.T) {
 	c.awaitAgreement()
 	r3.kill()
 	standby.fill(2048)
+	awaitJournalsWithin(t, pinnedBytesMax, filepath.Join(c.dir, "data", "r1"), filepath.Join(c.dir, "data", "r2"))
 	r3.start()
 	r3.awaitOutput(checkpointInstalled)
 
