@@ -41,9 +41,11 @@ func (l *ledger) fill(kibibytes int) {
 
 // files returns a replica's journal segments ("journal/*") or Pebble's tables
 // ("records/*.sst"), oldest first.
-func (n *node) files(pattern string) []string {
-	paths, err := filepath.Glob(filepath.Join(n.dir, "generation-*", pattern))
-	must(n.t, err)
+func (n *node) files(pattern string) []string { return replicaFiles(n.t, n.dir, pattern) }
+
+func replicaFiles(t testing.TB, dir, pattern string) []string {
+	paths, err := filepath.Glob(filepath.Join(dir, "generation-*", pattern))
+	must(t, err)
 	return paths
 }
 
@@ -61,11 +63,10 @@ func awaitJournalsWithin(t *testing.T, bytesMax int64, dirs ...string) {
 	t.Helper()
 	for _, dir := range dirs {
 		eventually(t, func() error {
-			segments, err := filepath.Glob(filepath.Join(dir, "generation-*", "journal", "*"))
-			if size := sizeOf(segments...); size == 0 || size > bytesMax {
+			if size := sizeOf(replicaFiles(t, dir, "journal/*")...); size == 0 || size > bytesMax {
 				return fmt.Errorf("the journal in %s has %d bytes, want at most %d", dir, size, bytesMax)
 			}
-			return err
+			return nil
 		})
 	}
 }
